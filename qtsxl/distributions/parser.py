@@ -1,0 +1,189 @@
+"""Reads the text form of distributions. Nothing in the text is ever evaluated."""
+
+import difflib
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from qtsxl.distributions.base import Distribution
+from qtsxl.distributions.checks import described
+from qtsxl.distributions.families import FAMILIES, Family
+from qtsxl.errors import InputError, InputTypeError, Limit
+
+TEXT_LENGTH = Limit(1_000_000, "characters in the text of a distribution", "use fewer samples, or fit a family to them")
+NESTING = Limit(2, "levels of brackets in a parameter of a distribution", "write a list as [1, 2], a matrix as [[1]]")
+
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?")
+_NAME = re.compile(r"[a-z_][a-z0-9_]*")
+_TOKEN = re.compile(rf"{_NUMBER.pattern}|{_NAME.pattern}|\S")
+_END = ""
+_CELL_LENGTH = 32_767
+
+# Other names in common use, which spelling alone would match badly. They are suggested, never accepted.
+_SYNONYMS = {
+    "exponential": "exp",
+    "poisson": "exp",
+    "m": "exp",
+    "deterministic": "det",
+    "constant": "det",
+    "fixed": "det",
+    "d": "det",
+    "hyperexponential": "hyperexp",
+    "hypoexponential": "hypoexp",
+    "ph": "phase_type",
+    "coxian": "phase_type",
+    "lomax": "pareto",
+}
+
+
+def parse(text: str) -> Distribution:
+    """The distribution written as ``erlang(mean=2, k=3)``; case, spaces and argument names are optional."""
+    if not isinstance(text, str):
+        raise _not_a_distribution(text)
+    return _parse_remembered(text) if len(text) <= _CELL_LENGTH else _parse(text)
+
+
+def parse_list(text: str) -> list[Distribution]:
+    """The distributions written as ``[exp(1), det(2)]``; the brackets are optional."""
+    if not isinstance(text, str):
+        raise _not_a_distribution(text)
+    reader = _Reader(text)
+    bracketed = reader.accept("[")
+    laws = [reader.distribution()]
+    while reader.accept(","):
+        laws.append(reader.distribution())
+    if bracketed:
+        reader.form = "[exp(mean=1), det(value=2)]"
+        reader.expect("]", "a comma or ']'")
+    reader.expect(_END, "the end")
+    return laws
+
+
+def as_distribution(value: object) -> Distribution:
+    """A distribution, given as itself or as its text."""
+    if isinstance(value, Distribution):
+        return value
+    if isinstance(value, str):
+        return parse(value)
+    raise _not_a_distribution(value)
+
+
+def _parse(text: str) -> Distribution:
+    reader = _Reader(text)
+    law = reader.distribution()
+    reader.expect(_END, "the end")
+    return law
+
+
+# A column of cells repeats one text, and a distribution keeps the tables that it has built.
+_parse_remembered = lru_cache(maxsize=128)(_parse)
+
+
+def _not_a_distribution(value: object) -> InputTypeError:
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if is_number and 0 < value < 1e100:  # type: ignore[operator]
+        shown = f"{value:.15g}"
+        return InputTypeError(
+            f"The number {shown} is not a distribution; write exp(mean={shown}) or det(value={shown})."
+        )
+    return InputTypeError(f"A distribution is needed, not {described(value)}; write exp(mean=2) or det(value=2).")
+
+
+def _nearest(word: str, names: Iterable[str]) -> str | None:
+    matches = difflib.get_close_matches(word[:40], list(names), n=1)
+    return matches[0] if matches else None
+
+
+def _unknown_family(name: str) -> InputTypeError:
+    nearest = _nearest(name, [*FAMILIES, *_SYNONYMS])
+    cure = f"write {FAMILIES[_SYNONYMS.get(nearest, nearest)].form}" if nearest else f"use one of {', '.join(FAMILIES)}"
+    return InputTypeError(f"There is no distribution named {described(name)}; {cure}.")
+
+
+class _Reader:
+    """Recursive descent over the tokens of one text."""
+
+    def __init__(self, text: str) -> None:
+        TEXT_LENGTH.check(len(text))
+        self._tokens = [*_TOKEN.findall(text.lower().replace("−", "-")), _END, _END]
+        self._place = 0
+        #: The valid form that a message offers.
+        self.form = "exp(mean=2) or det(value=2)"
+
+    @property
+    def _token(self) -> str:
+        return self._tokens[self._place]
+
+    def _take(self) -> str:
+        self._place += 1
+        return self._tokens[self._place - 1]
+
+    def accept(self, token: str) -> bool:
+        found = self._token == token
+        self._place += found
+        return found
+
+    def expect(self, token: str, wanted: str) -> None:
+        if not self.accept(token):
+            raise self._unexpected(wanted)
+
+    def _unexpected(self, wanted: str) -> InputError:
+        found = f"has {described(self._token)}" if self._token else "ends"
+        return self._mistake(f"The distribution's text {found} where {wanted} should be")
+
+    def _mistake(self, cause: str) -> InputError:
+        return InputTypeError(f"{cause}; write {self.form}.")
+
+    def distribution(self) -> Distribution:
+        if _NUMBER.fullmatch(self._token):
+            raise _not_a_distribution(float(self._token))
+        if not _NAME.fullmatch(self._token):
+            raise self._unexpected("the name of a family")
+        name = self._take()
+        if name not in FAMILIES:
+            raise _unknown_family(name)
+        family = FAMILIES[name]
+        self.form = family.form
+        self.expect("(", "'('")
+        return family.build(**self._arguments(family))
+
+    def _arguments(self, family: Family) -> dict[str, Any]:
+        names = [parameter.name for parameter in family.parameters]
+        arguments: dict[str, Any] = {}
+        while not self.accept(")"):
+            name = self._argument_name(family.name, names, len(arguments))
+            if name in arguments:
+                raise self._mistake(f"{family.name}'s {name} is given twice")
+            arguments[name] = self._value(0)
+            if self._token != ")":
+                self.expect(",", "a comma or ')'")
+        for name in names:
+            if name not in arguments:
+                raise self._mistake(f"{family.name}'s {name} is missing")
+        return arguments
+
+    def _argument_name(self, family: str, names: list[str], position: int) -> str:
+        if self._tokens[self._place + 1] == "=" and _NAME.fullmatch(self._token):
+            name = self._take()
+            self._take()
+            if name not in names:
+                nearest = _nearest(name, names)
+                hint = f" (the nearest is {nearest})" if nearest else ""
+                raise self._mistake(f"{family} has no parameter {described(name)}{hint}")
+            return name
+        if position >= len(names):
+            raise self._mistake(f"{family} has too many arguments (lists need brackets, and decimals a point)")
+        return names[position]
+
+    def _value(self, depth: int) -> Any:
+        if _NUMBER.fullmatch(self._token):
+            return float(self._take())
+        self.expect("[", "a number")
+        NESTING.check(depth + 1)
+        members = []
+        while not self.accept("]"):
+            members.append(self._value(depth + 1))
+            if self._token != "]":
+                self.expect(",", "a comma or ']'")
+        return members
