@@ -1,3 +1,4 @@
+from . import distributions as distributions
 from .errors import InputError as InputError
 from .errors import UnstableError as UnstableError
 
