@@ -161,11 +161,12 @@ class Distribution(ABC):
         points = checks.points("s", s, "iufc")
         sizes = abs(points)
         # Rounding leaves a point such as λ(1 − z) a hair to the left of the axis.
-        if (sizes > _LARGEST_ARGUMENT).any() or (points.real < -1e-9 * sizes).any():
+        slack = 1e-9 * sizes + 1e-12 / (self.mean or math.inf)
+        if (sizes > _LARGEST_ARGUMENT).any() or (points.real < -slack).any():
             raise InputError("s is out of range; give a number below 1e150 whose real part is 0 or more.")
         points = points - np.minimum(points.real, 0)
         at_zero = np.full(points.shape, self.mean if tail else 1.0, dtype=points.dtype)
-        return _fill(at_zero, points, sizes > 1e-300, lambda x: self._transform(x, tail))
+        return _fill(at_zero, points, abs(points) > 1e-300, lambda x: self._transform(x, tail))
 
     @property
     def support(self) -> tuple[float, float]:
@@ -192,7 +193,10 @@ class Distribution(ABC):
         return None
 
     def quadrature(self, breaks: Numbers = ()) -> tuple[Array, Array]:
-        """Ascending nodes and positive weights for E[f(X)], with f smooth between the given ``breaks``."""
+        """Ascending nodes and positive weights for E[f(X)], with f smooth between the given ``breaks``.
+
+        A tail of probability 1e-100, or past 1e60 typical times, is cut: take a Pareto's moments from ``moment``.
+        """
         cuts = checks.points("breaks", breaks).ravel()
         with np.errstate(all="ignore"):
             nodes, weights = self._quadrature(cuts)

@@ -48,8 +48,17 @@ class Continuous(Distribution):
         steps = np.append(0, np.cumsum(pieces))
         return np.unique(np.exp(np.interp(np.arange(steps[-1] + 1), steps, np.log(edges))))
 
+    def _edges_towards(self, breaks: Array) -> Array:
+        """The edges, carried on to the outermost breaks where the span cut off mass that could show there."""
+        edges, breaks = self._edges, breaks[(breaks > 1e-290) & (breaks < 1e300)]
+        if (breaks < edges[0]).any() and self._cdf(edges[:1])[0] > 1e-20:
+            edges = np.union1d(edges, np.exp(np.arange(math.log(breaks.min()) - 1, math.log(edges[0]))))
+        if (breaks > edges[-1]).any() and self._sf(edges[-1:])[0] > 1e-280:
+            edges = np.union1d(edges, np.exp(np.arange(math.log(edges[-1]), math.log(breaks.max()) + 1)))
+        return edges
+
     def _quadrature(self, breaks: Array) -> tuple[Array, Array]:
-        edges = self._edges
+        edges = self._edges_towards(breaks)
         edges = np.union1d(edges, breaks[(breaks > edges[0]) & (breaks < edges[-1])])
         nodes, lengths = panels(edges)
         weights = np.concatenate([self._cdf(edges[:1]), lengths * self._pdf(nodes), self._sf(edges[-1:])])

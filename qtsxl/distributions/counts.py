@@ -5,14 +5,14 @@ import math
 import numpy as np
 from scipy import special
 
-from qtsxl.arrays import Array
+from qtsxl.arrays import Array, Numbers
 from qtsxl.distributions.special import gamma_below, log_poisson
 
 # A Poisson mass underflows once the square roots of count and mean are this far apart.
 _REACH = 28.0
 
 
-def with_tails(masses: Array, beyond: float) -> tuple[Array, Array]:
+def with_tails(masses: Array, beyond: Numbers) -> tuple[Array, Array]:
     """The masses, and P(N > k) summed from the far end, given ``beyond`` = P(N ≥ len(masses))."""
     tails = np.cumsum(np.append(beyond, masses[:0:-1]))[::-1]
     return masses, np.minimum(tails, 1.0)

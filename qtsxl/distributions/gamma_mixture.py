@@ -114,6 +114,12 @@ class GammaMixture(Continuous):
         return self._mix(excess, t)
 
     def _transform(self, s: Array, tail: bool) -> Array:
+        if len(self._weights) > 8 and self.erlang_mixture is not None:
+            # A polynomial in one phase's transform, which is far cheaper than a logarithm for each component.
+            phase = 1 / (1 + s * self._scales[0])
+            longest_first = self.erlang_mixture[0][::-1]
+            return phase * np.polyval(self._scales[0] * np.cumsum(longest_first) if tail else longest_first, phase)
+
         def transform(part: Array) -> Array:
             z = part[:, None] * self._scales
             if (self._shapes == 1).all():

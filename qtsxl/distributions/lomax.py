@@ -52,7 +52,10 @@ class Pareto(Continuous):
 
     def _limited_mean(self, t: Array) -> Array:
         growth = self._log_growth(t)
-        return self._scale * growth * special.exprel((1 - self._shape) * growth)
+        power = (1 - self._shape) * growth
+        # The exponential alone can overflow where its product with the scale does not.
+        huge = np.exp(power + math.log(self._scale)) / (1 - self._shape)
+        return np.where(power < 700, self._scale * growth * special.exprel(power), huge)
 
     def _partial_mean(self, t: Array) -> Array:
         result = self._limited_mean(t) - t * self._sf(t)

@@ -81,8 +81,7 @@ _parse_remembered = lru_cache(maxsize=128)(_parse)
 
 
 def _not_a_distribution(value: object) -> InputTypeError:
-    is_number = isinstance(value, int | float) and not isinstance(value, bool)
-    if is_number and 0 < value < 1e100:  # type: ignore[operator]
+    if isinstance(value, int | float) and not isinstance(value, bool) and 0 < value < 1e100:
         shown = f"{value:.15g}"
         return InputTypeError(
             f"The number {shown} is not a distribution; write exp(mean={shown}) or det(value={shown})."

@@ -17,7 +17,9 @@ from qtsxl.errors import InputError, Limit
 
 GENERAL_PHASES = Limit(200, "phases in a hypoexp or phase_type distribution", "use fewer phases, or erlang")
 RATE_SPREAD = Limit(1e30, "times between the fastest and slowest rate of the phases", "drop the fastest phases")
-SAMPLED_JUMPS = Limit(10_000, "jumps between phases in an average draw", "merge the phases that alternate quickly")
+
+# Where a draw may take more jumps than this, inverting the cdf is quicker than following them.
+_MOST_JUMPS = 2_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,7 +109,7 @@ class PhaseType(Continuous):
         ends = np.ones(size) if tail else self._exits
         if not np.tril(self._generator, -1).any():
             return _triangular_resolvent(self._initial, self._generator, ends, s)
-        if len(s) * size**3 > 5e8:
+        if size > 8 and len(s) * size**3 > 1e8:
             from scipy.linalg import schur
 
             upper, basis = schur(self._generator, output="complex")
@@ -115,8 +117,7 @@ class PhaseType(Continuous):
             return values if np.iscomplexobj(s) else values.real
 
         def solve(part: Array) -> Array:
-            systems = part[:, None, None] * np.eye(size) - self._generator
-            return np.linalg.solve(systems, ends[:, None])[..., 0] @ self._initial
+            return self._initial @ _resolve(self._generator, self._exits, part, ends[:, None])[:, 0]
 
         return in_chunks(solve, s, size * size)
 
@@ -141,7 +142,8 @@ class PhaseType(Continuous):
             for speed in speeds:
                 times += rng.standard_exponential(size) / speed
             return times
-        SAMPLED_JUMPS.check(float(self._initial @ self._stays @ speeds))
+        if (self._stays @ speeds).max() > _MOST_JUMPS:
+            return self._quantile(rng.random(size))
         # Row i's cumulative jump probabilities are shifted to [i, i + 1], so one search serves every row.
         moves = np.cumsum(np.column_stack([np.maximum(self._generator, 0), self._exits]), axis=1)
         thresholds = (moves / moves[:, -1:] + np.arange(count)[:, None]).ravel()
@@ -177,16 +179,25 @@ def _reachable(start: Array, links: Array) -> Array:
 
 
 def _mean_stays(generator: Array, exits: Array, rate: float) -> Array:
-    """The inverse of rate·I − generator, by elimination with no subtraction (Grassmann, Taksar and Heyman)."""
+    """The mean time in each phase, from each phase, before the end or an event of this rate."""
+    return _resolve(generator, exits, np.array([rate]), np.eye(len(exits)))[..., 0].copy()
+
+
+def _resolve(generator: Array, exits: Array, s: Array, right: Array) -> Array:
+    """(sI − generator)⁻¹·right, with s along the last axis.
+
+    Each pivot is the sum of its row's rates (Grassmann, Taksar and Heyman), so a slow exit survives beside fast moves.
+    """
     size = len(exits)
-    table = np.column_stack([np.maximum(generator, 0), exits + rate, np.eye(size)])
+    table = np.column_stack([np.maximum(generator, 0), exits, right])[..., None] + np.zeros_like(s)
+    table[:, size] += s
     for i in range(size):
-        table[i, i + 1 :] /= table[i, i + 1 : size + 1].sum()
-        table[i + 1 :, i + 1 :] += np.outer(table[i + 1 :, i], table[i, i + 1 :])
-    stays = table[:, size + 1 :].copy()
+        table[i, i + 1 :] /= table[i, i + 1 : size + 1].sum(axis=0)
+        table[i + 1 :, i + 1 :] += table[i + 1 :, i, None] * table[i, i + 1 :]
+    solution = table[:, size + 1 :]
     for i in reversed(range(size)):
-        stays[i] += table[i, i + 1 : size] @ stays[i + 1 :]
-    return stays
+        solution[:i] += table[:i, i, None] * solution[i]
+    return solution
 
 
 def _triangular_resolvent(left: Array, upper: Array, right: Array, s: Array) -> Array:

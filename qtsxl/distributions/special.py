@@ -59,7 +59,7 @@ def gamma_above(shape: Numbers, x: Numbers) -> Array:
     return _mend_far_tail(special.gammaincc(shape, x), shape, x, 1)
 
 
-def _mend_far_tail(value: Array, shape: Numbers, x: Numbers, side: int) -> Array:
+def _mend_far_tail(value: Numbers, shape: Numbers, x: Numbers, side: int) -> Array:
     # For large shapes scipy cuts its series short beyond 4.5 standard deviations; Temme's expansion holds there.
     if np.all(shape < 1e5):
         return value
