@@ -1,5 +1,6 @@
 """The errors that users meet. Each message is one sentence with the cause and the cure."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +20,7 @@ class UnstableError(QtsError):
     """The queue grows without bound, so it has no steady state."""
 
 
-class InputTypeError(InputError):
+class InputTypeError(InputError, TypeError):
     """An input that is missing or of the wrong kind: ``#VALUE!`` in a cell, where all else is ``#NUM!``."""
 
 
@@ -33,6 +34,18 @@ class LimitError(InputError):
 
 class AccuracyError(InputError):
     """A method that could not reach its stated accuracy for these inputs."""
+
+
+def refuse(wrong: Any, error: Callable[..., QtsError], *values: Any) -> None:
+    """Raise ``error(*values)`` if ``wrong``. Given flat arrays, it describes the first wrong element and marks all."""
+    if getattr(wrong, "ndim", 0) == 0:
+        if wrong:
+            raise error(*values)
+    elif wrong.any():
+        first = wrong.argmax()
+        refusal = error(*(value[first].item() if getattr(value, "ndim", 0) else value for value in values))
+        refusal.failed = wrong
+        raise refusal
 
 
 @dataclass(frozen=True)
@@ -50,7 +63,7 @@ class Limit:
     def error(self, needed: float | None = None) -> LimitError:
         """The refusal; without ``needed``, for work that ran into the limit before its size was known."""
         if needed is None:
-            return LimitError(f"Too large: this needs more than the limit of {_size(self.most)} {self.of}; {self.cure}.")
+            return LimitError(f"Too large: this would pass the limit of {_size(self.most)} {self.of}; {self.cure}.")
         return LimitError(f"Too large: {_size(needed)} {self.of} is over the limit of {_size(self.most)}; {self.cure}.")
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from qtsxl.arrays import Array
 from qtsxl.distributions.spelling import written
 from qtsxl.errors import InputError, InputTypeError, Limit
+from qtsxl.phrases import described
 
 LIST_LENGTH = Limit(1_000_000, "numbers in one list of a distribution", "group the values, or fit a family to them")
 
@@ -18,17 +19,6 @@ LIST_LENGTH = Limit(1_000_000, "numbers in one list of a distribution", "group t
 SMALLEST_TIME = 1e-100
 LARGEST_TIME = 1e100
 SUM_TOLERANCE = 1e-9
-
-
-def described(value: object) -> str:
-    """A wrong value, short enough for a one-sentence message."""
-    if isinstance(value, str):
-        return repr(value if len(value) <= 30 else value[:27] + "...")
-    if value is None or isinstance(value, bool | float):
-        return str(value)
-    if isinstance(value, Real):
-        return "a number"
-    return "a list" if isinstance(value, list | tuple | np.ndarray) else f"a value of type {type(value).__name__}"
 
 
 def number(name: str, value: Any) -> float:

@@ -1,15 +1,13 @@
 """Reads the text form of distributions. Nothing in the text is ever evaluated."""
 
-import difflib
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
 from qtsxl.distributions.base import Distribution
-from qtsxl.distributions.checks import described
 from qtsxl.distributions.families import FAMILIES, Family
 from qtsxl.errors import InputError, InputTypeError, Limit
+from qtsxl.phrases import described, nearest, suggestion
 
 TEXT_LENGTH = Limit(1_000_000, "characters in the text of a distribution", "use fewer samples, or fit a family to them")
 NESTING = Limit(2, "levels of brackets in a parameter of a distribution", "write a list as [1, 2], a matrix as [[1]]")
@@ -89,14 +87,9 @@ def _not_a_distribution(value: object) -> InputTypeError:
     return InputTypeError(f"A distribution is needed, not {described(value)}; write exp(mean=2) or det(value=2).")
 
 
-def _nearest(word: str, names: Iterable[str]) -> str | None:
-    matches = difflib.get_close_matches(word[:40], list(names), n=1)
-    return matches[0] if matches else None
-
-
 def _unknown_family(name: str) -> InputTypeError:
-    nearest = _nearest(name, [*FAMILIES, *_SYNONYMS])
-    cure = f"write {FAMILIES[_SYNONYMS.get(nearest, nearest)].form}" if nearest else f"use one of {', '.join(FAMILIES)}"
+    match = nearest(name, [*FAMILIES, *_SYNONYMS])
+    cure = f"write {FAMILIES[_SYNONYMS.get(match, match)].form}" if match else f"use one of {', '.join(FAMILIES)}"
     return InputTypeError(f"There is no distribution named {described(name)}; {cure}.")
 
 
@@ -167,9 +160,7 @@ class _Reader:
             name = self._take()
             self._take()
             if name not in names:
-                nearest = _nearest(name, names)
-                hint = f" (the nearest is {nearest})" if nearest else ""
-                raise self._mistake(f"{family} has no parameter {described(name)}{hint}")
+                raise self._mistake(f"{family} has no parameter {described(name)}{suggestion(name, names)}")
             return name
         if position >= len(names):
             raise self._mistake(f"{family} has too many arguments (lists need brackets, and decimals a point)")

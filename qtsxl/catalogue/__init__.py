@@ -1,0 +1,42 @@
+"""How a model is declared, and the list of all of them."""
+
+from qtsxl.catalogue.declare import formula, model
+from qtsxl.catalogue.kinds import Choice, Flag, Kind, Law, LawList, Matrix, Number, NumberList, same_length
+from qtsxl.catalogue.listing import all_models, find_model
+from qtsxl.catalogue.measures import Measure, curve, measure
+from qtsxl.catalogue.records import Example, Model
+from qtsxl.catalogue.result import Result
+from qtsxl.catalogue.signature import Input
+from qtsxl.catalogue.terms import CLASS, NODE, STATE, STD, WAIT, Accuracy, Axis, Category, Unit
+
+__all__ = [
+    "CLASS",
+    "NODE",
+    "STATE",
+    "STD",
+    "WAIT",
+    "Accuracy",
+    "Axis",
+    "Category",
+    "Choice",
+    "Example",
+    "Flag",
+    "Input",
+    "Kind",
+    "Law",
+    "LawList",
+    "Matrix",
+    "Measure",
+    "Model",
+    "Number",
+    "NumberList",
+    "Result",
+    "Unit",
+    "all_models",
+    "curve",
+    "find_model",
+    "formula",
+    "measure",
+    "model",
+    "same_length",
+]

@@ -1,0 +1,104 @@
+"""``@model`` and ``@formula``: turn a typed function into a checked public one, and record it for the catalogue."""
+
+import dataclasses
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from qtsxl.catalogue.batch import Batch
+from qtsxl.catalogue.guard import guarded, vetted
+from qtsxl.catalogue.kinds import SeveralValues
+from qtsxl.catalogue.measures import Measure
+from qtsxl.catalogue.records import Example, Model
+from qtsxl.catalogue.result import Result
+from qtsxl.catalogue.signature import bind, read_inputs
+from qtsxl.catalogue.terms import Accuracy, Category, Unit
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def model(
+    title: str,
+    category: Category,
+    *,
+    measures: str,
+    literature: str,
+    example: Example,
+    accuracy: Accuracy = Accuracy.EXACT,
+    vectorized: bool = False,
+) -> Callable[[Function], Function]:
+    """Declare a function that returns a ``Result``. ``measures`` names those of its class that are public, in order."""
+
+    def decorate(body: Function) -> Function:
+        signature = inspect.signature(body)
+        declared = [getattr(signature.return_annotation, name).declaration for name in measures.split()]
+        adopted = tuple(dataclasses.replace(one, accuracy=one.accuracy or accuracy) for one in declared)
+        inputs = read_inputs(body)
+        record = Model(body.__name__, title, category, literature, accuracy, example, inputs, adopted, body, vectorized)
+        option_names = set(signature.parameters) - {given.name for given in inputs}
+
+        def call(*args: Any, **named: Any) -> Any:
+            options = {name: named.pop(name) for name in option_names if name in named}
+            values = bind(record.id, inputs, args, named) if named or len(args) != len(inputs) else args
+            try:
+                checked = [given.check(value) for given, value in zip(inputs, values, strict=True)]
+            except SeveralValues:
+                return Batch(record, values, **options)
+            return record.solve_checked(checked, **options)
+
+        return _published(call, body, record)
+
+    return decorate
+
+
+class FormulaResult(Result):
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def formula(
+    cell_name: str,
+    title: str,
+    category: Category,
+    *,
+    label: str,
+    unit: Unit,
+    literature: str,
+    example: Example,
+    accuracy: Accuracy = Accuracy.EXACT,
+    signed: bool = False,
+    vectorized: bool = False,
+) -> Callable[[Function], Function]:
+    """Declare a function that returns one number and has a cell name of its own."""
+
+    def decorate(compute: Function) -> Function:
+        name, inputs = compute.__name__, read_inputs(compute)
+        only = Measure("value", label, unit, accuracy=accuracy, signed=signed)
+        low, high = only.span
+
+        @functools.wraps(compute)
+        def body(*values: Any) -> Result:
+            return FormulaResult(vetted(name, compute(*values), low, high))
+
+        record = Model(
+            name, title, category, literature, accuracy, example, inputs, (only,), body, vectorized, cell_name
+        )
+
+        def call(*args: Any, **named: Any) -> Any:
+            values = bind(name, inputs, args, named) if named or len(args) != len(inputs) else args
+            try:
+                checked = [given.check(value) for given, value in zip(inputs, values, strict=True)]
+            except SeveralValues:
+                return Batch(record, values).value
+            return vetted(name, guarded(name, compute, *checked), low, high)
+
+        return _published(call, compute, record)
+
+    return decorate
+
+
+def _published(call: Callable[..., Any], original: Function, record: Model) -> Function:
+    functools.update_wrapper(call, original)
+    call.declaration = record  # type: ignore[attr-defined]
+    return cast(Function, call)

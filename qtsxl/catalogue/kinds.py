@@ -1,0 +1,343 @@
+"""The kinds of input. Each checks a Python value and returns it in the one form that a model sees."""
+
+import math
+import numbers
+from abc import ABC, abstractmethod
+from dataclasses import KW_ONLY, dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from qtsxl.arrays import Array, Numbers
+from qtsxl.catalogue.terms import Axis, Unit
+from qtsxl.errors import InputError, InputTypeError, Limit, QtsError, refuse
+from qtsxl.phrases import described, shown, suggestion
+
+ENTRIES = Limit(10_000_000, "numbers in one input", "split the data")
+
+# Within these, the ratio or product of any three inputs still fits in a float.
+SMALLEST, LARGEST = 1e-100, 1e100
+LARGEST_WHOLE = 1e15
+
+
+class SeveralValues(InputTypeError):
+    """An array where one number belongs. A model's public function answers it with arrays of results."""
+
+
+@dataclass(frozen=True)
+class Kind(ABC):
+    label: str
+    help: str
+    unit: Unit = Unit.NUMBER
+
+    #: 0 for a single value, 1 for a list, 2 for a matrix.
+    rank: ClassVar[int] = 0
+
+    @abstractmethod
+    def check(self, name: str, value: Any) -> Any: ...
+
+    @property
+    @abstractmethod
+    def allowed(self) -> str:
+        """What may be given, as a phrase: "a whole number from 1"."""
+
+
+@dataclass(frozen=True)
+class Numeric(Kind):
+    """The range shared by a number, a list and a matrix. Unless told otherwise, nothing is negative."""
+
+    _: KW_ONLY
+    least: float = 0
+    most: float = math.inf
+    above: float | None = None
+    below: float | None = None
+    whole: bool = False
+    #: Whether ``inf`` stands for "no limit".
+    infinite: bool = False
+
+    @cached_property
+    def span(self) -> tuple[float, float]:
+        """The least and the greatest finite value allowed."""
+        largest = LARGEST_WHOLE if self.whole else LARGEST
+        low = self.least if self.above is None else math.nextafter(self.above, math.inf)
+        high = self.most if self.below is None else math.nextafter(self.below, -math.inf)
+        return max(low, -largest), min(high, largest)
+
+    @cached_property
+    def _smallest(self) -> float:
+        return SMALLEST if self.unit in (Unit.TIME, Unit.RATE) else 0.0
+
+    @property
+    def allowed(self) -> str:
+        return self._each
+
+    @property
+    def _each(self) -> str:
+        ends = []
+        if self.above is not None or self.least > -math.inf:
+            ends.append(f"at least {shown(self.least)}" if self.above is None else f"above {shown(self.above)}")
+        if self.below is not None or self.most < math.inf:
+            ends.append(f"at most {shown(self.most)}" if self.below is None else f"below {shown(self.below)}")
+        limits = " and ".join(ends)
+        noun = "a whole number" if self.whole else "a number"
+        return f"{noun} {'of ' * limits.startswith('at')}{limits}".strip() + ", or inf" * self.infinite
+
+    def admits(self, values: Array) -> Array:
+        low, high = self.span
+        fine = (values >= low) & (values <= high)
+        if self._smallest:
+            fine &= (values == 0) | (np.abs(values) >= self._smallest)
+        if self.whole:
+            fine &= values == np.floor(values)
+        return fine | (values == math.inf) if self.infinite else fine
+
+    def refusal(self, name: str, value: float) -> InputError:
+        if math.isnan(value):
+            return InputError(f"{name} is not a number (NaN); give {self._each}.")
+        low, high = self.span
+        inside = self.least <= value <= self.most and self.above is None and self.below is None
+        inside = inside or (value > high >= LARGEST_WHOLE and value >= low) or low <= value <= high
+        if inside and math.isfinite(value) and (abs(value) > LARGEST or 0 < abs(value) < self._smallest):
+            return InputError(f"{name} is {shown(value)}, too extreme to compute with; keep it within 1e-100 to 1e100.")
+        if inside and self.whole and LARGEST_WHOLE < abs(value) < math.inf:
+            return InputError(f"{name} is {shown(value)}, too large to count exactly; keep it within 1e15.")
+        return InputError(f"{name} is {shown(value)}, which is out of range; give {self._each}.")
+
+    def _entries(self, name: str, value: Any) -> Array:
+        """Any nesting of numbers as a new array of floats, not yet checked against the range."""
+        if hasattr(value, "to_numpy"):
+            value = value.to_numpy()
+        if isinstance(value, np.ndarray | range):
+            ENTRIES.check(value.size if isinstance(value, np.ndarray) else len(value))
+        if isinstance(value, np.ma.MaskedArray):
+            value = np.ma.filled(value.astype(object), math.nan)
+        if isinstance(value, np.ndarray) and value.dtype.kind in "iuf":
+            return np.array(value, dtype=float)
+        if isinstance(value, np.ndarray) and value.dtype.kind in "mM":
+            raise InputTypeError(f"{name} holds dates or durations; give numbers, all in one time unit.")
+        try:
+            cells = np.array(value, dtype=object)
+        except ValueError:
+            raise _ragged(name) from None
+        ENTRIES.check(cells.size)
+        if not set(map(type, cells.flat)) <= {float, int}:
+            for cell in cells.flat:
+                if _is_sequence(cell):
+                    raise _ragged(name)
+                if not _is_number(cell):
+                    raise InputTypeError(f"{name} holds {described(cell)}, which is not a number; give {self.allowed}.")
+        try:
+            return cells.astype(float)
+        except (OverflowError, ValueError):
+            raise InputError(f"{name} is too extreme to compute with; keep it within 1e-100 to 1e100.") from None
+
+
+@dataclass(frozen=True)
+class Number(Numeric):
+    """One number: a ``float``, or an ``int`` if whole and finite."""
+
+    def check(self, name: str, value: Any) -> Any:
+        if type(value) is not float and type(value) is not int:
+            if _is_sequence(value):
+                raise SeveralValues(f"{name} holds several values; give {self.allowed}.")
+            if not _is_number(value) and not isinstance(value, np.ndarray):
+                raise InputTypeError(f"{name} is {described(value)}, which is not a number; give {self.allowed}.")
+            value = self._entries(name, value).item()
+        low, high = self.span
+        if low <= value <= high and (abs(value) >= self._smallest or value == 0):
+            if not self.whole:
+                return value + 0.0
+            if value == int(value):
+                return int(value)
+        elif self.infinite and value == math.inf:
+            return value
+        raise self.refusal(name, self._entries(name, value).item())
+
+    def check_all(self, name: str, value: Any) -> Array:
+        """An array of such numbers, as floats."""
+        values = self._entries(name, value)
+        flat = values.ravel()
+        refuse(~self.admits(flat), self.refusal, name, flat)
+        return values
+
+
+@dataclass(frozen=True)
+class NumberList(Numeric):
+    """A flat array of floats. A single number is a list of one, and a one-row or one-column matrix is a list too."""
+
+    _: KW_ONLY
+    per: Axis = Axis("entry")
+    shortest: int = 1
+
+    rank: ClassVar[int] = 1
+
+    @property
+    def allowed(self) -> str:
+        return f"a list, each {self._each}"
+
+    def check(self, name: str, value: Any) -> Array:
+        values = self._entries(name, value)
+        if sum(length > 1 for length in values.shape) > 1:
+            raise InputTypeError(f"{name} is a table of {_size(values)} values; give one row or one column.")
+        values = values.ravel()
+        if len(values) < self.shortest:
+            raise InputError(f"{name} has too few values ({len(values)}); give at least {self.shortest}.")
+        for index in np.flatnonzero(~self.admits(values))[:1]:
+            place = f"{name} ({self.per.heading(index)})" if len(values) > 1 else name
+            raise self.refusal(place, values[index])
+        return values
+
+
+@dataclass(frozen=True)
+class Matrix(Numeric):
+    """A two-dimensional array of floats. A flat list is one row."""
+
+    _: KW_ONLY
+    rows: Axis = Axis("row")
+    columns: Axis = Axis("column")
+    square: bool = False
+    #: Whether a blank cell inside the matrix means 0; otherwise it is a mistake.
+    blank_is_zero: bool = True
+
+    rank: ClassVar[int] = 2
+
+    @property
+    def allowed(self) -> str:
+        return f"a {'square ' * self.square}matrix, each entry {self._each}"
+
+    def check(self, name: str, value: Any) -> Array:
+        values = np.atleast_2d(self._entries(name, value))
+        if values.ndim > 2 or not values.size:
+            raise InputTypeError(f"{name} is {'not a table' if values.size else 'empty'}; give {self.allowed}.")
+        if self.square and values.shape[0] != values.shape[1]:
+            raise InputError(
+                f"{name} is {_size(values)}, not square; give one row and one column per {self.rows.name}."
+            )
+        admitted = self.admits(values)
+        if not admitted.all():
+            row, column = np.argwhere(~admitted)[0]
+            raise self.refusal(f"{name} (row {row + 1}, column {column + 1})", values[row, column])
+        return values
+
+
+@dataclass(frozen=True)
+class Choice(Kind):
+    """One of a few words, in any case."""
+
+    unit: Unit = Unit.TEXT
+    _: KW_ONLY
+    options: tuple[str, ...]
+
+    @property
+    def allowed(self) -> str:
+        return f"one of {', '.join(self.options)}"
+
+    def check(self, name: str, value: Any) -> str:
+        word = value.strip().lower() if isinstance(value, str) else ""
+        if word not in self.options:
+            hint = suggestion(word, self.options)
+            raise InputTypeError(f"{name} is {described(value)}, which is not known{hint}; give {self.allowed}.")
+        return word
+
+
+@dataclass(frozen=True)
+class Flag(Kind):
+    unit: Unit = Unit.TEXT
+
+    @property
+    def allowed(self) -> str:
+        return "TRUE or FALSE"
+
+    def check(self, name: str, value: Any) -> bool:
+        if isinstance(value, bool | np.bool_) or (_is_number(value) and value in (0, 1)):
+            return bool(value)
+        raise InputTypeError(f"{name} is {described(value)}; give TRUE or FALSE.")
+
+
+@dataclass(frozen=True)
+class Law(Kind):
+    """A distribution, given as an object or as its text."""
+
+    unit: Unit = Unit.TIME
+    _: KW_ONLY
+    #: For a law of counts, the least count that it may take.
+    counts_from: int | None = None
+    #: Whether a bare number stands for that constant.
+    number_is_constant: bool = False
+
+    @property
+    def allowed(self) -> str:
+        if self.counts_from is None:
+            return "a distribution such as exp(mean=2)"
+        example = "discrete(values=[1, 3], probs=[0.75, 0.25])"
+        return f"{'a whole number, or ' * self.number_is_constant}a distribution of counts such as {example}"
+
+    def check(self, name: str, value: Any) -> Any:
+        from qtsxl import distributions
+
+        try:
+            constant = self.number_is_constant and _is_number(value)
+            law = distributions.det(value) if constant else distributions.as_distribution(value)
+        except QtsError as error:
+            raise type(error)(f"{name}: {error}") from None
+        if self.counts_from is not None and not (law.is_whole and law.support[0] >= self.counts_from):
+            raise InputError(f"{name} must take only whole values from {self.counts_from}; give {self.allowed}.")
+        return law
+
+
+@dataclass(frozen=True)
+class LawList(Law):
+    """A list of distributions. A single one is a list of one."""
+
+    _: KW_ONLY
+    per: Axis = Axis("entry")
+    #: Whether the word "none" may stand in the list, where it becomes ``None``.
+    none_allowed: bool = False
+
+    rank: ClassVar[int] = 1
+
+    @property
+    def allowed(self) -> str:
+        return f"a list, each {super().allowed}{', or none' * self.none_allowed}"
+
+    def check(self, name: str, value: Any) -> list[Any]:
+        members = list(value) if _is_sequence(value) else [value]
+        if not members:
+            raise InputError(f"{name} is empty; give {self.allowed}.")
+        laws = []
+        for index, member in enumerate(members):
+            absent = member is None or (isinstance(member, str) and member.strip().lower() == "none")
+            place = f"{name} ({self.per.heading(index)})" if len(members) > 1 else name
+            laws.append(None if absent and self.none_allowed else Law.check(self, place, member))
+        return laws
+
+
+def same_length(per: Axis, count: int | None = None, /, **lists: Numbers) -> list[Numbers]:
+    """The lists at one length (``count``, or else the longest's), a single value standing for all."""
+    wanted = max(map(len, lists.values())) if count is None else count
+    for name, values in lists.items():
+        if len(values) not in (1, wanted):
+            cure = f"give one per {per.name}, or a single value for all"
+            raise InputError(f"{name} has {len(values)} values where {wanted} are needed; {cure}.")
+    return [
+        values if len(values) == wanted else values * wanted if isinstance(values, list) else values.repeat(wanted)
+        for values in lists.values()
+    ]
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool | np.timedelta64)
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0
+
+
+def _ragged(name: str) -> InputTypeError:
+    return InputTypeError(f"The rows of {name} differ in length; give each row as many numbers.")
+
+
+def _size(values: Array) -> str:
+    return " by ".join(map(str, values.shape))

@@ -1,0 +1,31 @@
+"""The list of all models: whatever the package exports that is declared as one."""
+
+from functools import cache
+
+import qtsxl
+from qtsxl.catalogue.records import Model
+from qtsxl.catalogue.terms import Category
+from qtsxl.errors import InputTypeError
+from qtsxl.phrases import described, suggestion
+
+
+def _declared(name: str) -> Model | None:
+    # The name of the report function is checked first, because loading it loads pandas.
+    return getattr(getattr(qtsxl, name), "declaration", None) if name != "report" and name in qtsxl.__all__ else None
+
+
+@cache
+def all_models() -> tuple[Model, ...]:
+    """Every model, by category and then by id. This imports them all."""
+    models = filter(None, map(_declared, qtsxl.__all__))
+    return tuple(sorted(models, key=lambda model: (list(Category).index(model.category), model.id)))
+
+
+def find_model(name: str) -> Model:
+    """The model with this id or, for a formula, this cell name; case and the slashes of ``M/M/c`` are forgiven."""
+    key = name.strip().lower().replace("/", "")
+    found = _declared(key) or next((model for model in all_models() if model.formula_name == key.upper()), None)
+    if found is None:
+        hint = suggestion(key, (model.id for model in all_models()))
+        raise InputTypeError(f"There is no model named {described(name)}{hint}; 'qtsxl models' lists them.")
+    return found
