@@ -1,0 +1,1 @@
+"""The models: one folder per category, one file per model or small family."""

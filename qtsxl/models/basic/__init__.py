@@ -1,0 +1,1 @@
+"""Little's law, Markov chains and other building blocks."""

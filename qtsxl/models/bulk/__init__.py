@@ -1,0 +1,1 @@
+"""Queues whose customers arrive or are served in batches."""

@@ -1,0 +1,1 @@
+"""The cheapest or most profitable design of a queue."""

@@ -1,0 +1,1 @@
+"""Queues with several servers."""

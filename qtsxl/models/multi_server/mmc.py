@@ -1,0 +1,133 @@
+"""The M/M/c queue, in closed form."""
+
+from functools import cached_property
+from typing import Annotated
+
+import numpy as np
+from scipy import special
+
+from qtsxl.arrays import Numbers, Real, Values, branch
+from qtsxl.catalogue import STD, WAIT, Category, Example, Number, Result, Unit, curve, measure, model
+from qtsxl.catalogue.inputs import ArrivalRate, AtCount, AtLevel, AtTime, Servers, ServiceRate
+from qtsxl.models.stability import require_stable
+from qtsxl.numerics.erlang import delay_probability
+from qtsxl.numerics.poisson import log_poisson_pmf, poisson_cdf, poisson_pmf, poisson_tail_ratio
+
+AtChannels = Annotated[Values, Number("Busy servers", "A number of busy servers.", Unit.COUNT, least=1, whole=True)]
+
+
+class MMC(Result):
+    """Up to c present the probabilities are Poisson terms over a constant; from there they fall geometrically."""
+
+    def __init__(self, arrival_rate: Numbers, service_rate: Numbers, servers: Numbers) -> None:
+        self._arrival_rate, self._service_rate, self._servers = arrival_rate, service_rate, servers
+        self._load = arrival_rate / service_rate
+        #: How fast a queue shrinks, which is also the rate of a positive wait.
+        self._drain_rate = service_rate * (servers - self._load)
+
+    @cached_property
+    def _poisson_total(self) -> Numbers:
+        c, a = self._servers, self._load
+        return poisson_cdf(c, a) + poisson_pmf(c, a) * a / (c - a)
+
+    @measure()
+    def L(self) -> Real:
+        return self.Lq + self._load
+
+    @measure()
+    def Lq(self) -> Real:
+        return self._arrival_rate * self.Wq
+
+    @measure()
+    def W(self) -> Real:
+        return self.Wq + 1 / self._service_rate
+
+    @measure()
+    def Wq(self) -> Real:
+        return self.p_wait / self._drain_rate
+
+    @measure()
+    def rho(self) -> Real:
+        return self._load / self._servers
+
+    @measure()
+    def p0(self) -> Real:
+        return np.exp(-self._load) / self._poisson_total
+
+    @measure()
+    def p_wait(self) -> Real:
+        return delay_probability(self._servers, self._load)
+
+    @measure("Mean wait of those who have to wait", Unit.TIME)
+    def Wq_delayed(self) -> Real:
+        return 1 / self._drain_rate
+
+    @measure("Mean time from an arrival at the empty system until it is empty again")
+    def busy_period(self) -> Real:
+        return self._descent_time(1)
+
+    @curve()
+    def pn(self, n: AtCount) -> Real:
+        served = np.minimum(n, self._servers)
+        return poisson_pmf(served, self._load) / self._poisson_total * self.rho ** (n - served)
+
+    @curve()
+    def n_cdf(self, n: AtCount) -> Real:
+        c, a = self._servers, self._load
+        # The share of the waiting states that lies at or below n; 1 − rho^k would cancel near saturation.
+        share = -np.expm1(special.xlog1py(np.maximum(n - c + 1, 0), -(c - a) / c))
+        return poisson_cdf(np.minimum(n, c - 1), a) / self._poisson_total + self.p_wait * share
+
+    @curve()
+    def wq_cdf(self, t: AtTime) -> Real:
+        return 1 - self.p_wait * np.exp(-self._drain_rate * t)
+
+    @curve()
+    def w_cdf(self, t: AtTime) -> Real:
+        slow = np.minimum(self._service_rate, self._drain_rate) * t
+        fast = np.maximum(self._service_rate, self._drain_rate) * t
+        # The printed form is 0/0 where the two rates agree.
+        after_waiting = -np.expm1(-slow) - slow * np.exp(-slow) * special.exprel(slow - fast)
+        return self.p_wait * after_waiting - (1 - self.p_wait) * np.expm1(-self._service_rate * t)
+
+    @curve()
+    def wq_inv(self, p: AtLevel) -> Real:
+        waits = np.log(self.p_wait / (1 - p)) / self._drain_rate
+        return np.where(self.p_wait > 1 - p, waits, np.where((p == 1) & (self._load > 0), np.inf, 0.0))
+
+    @curve("Mean time to fall from i present to i − 1", Unit.TIME)
+    def channel_busy_period(self, i: AtChannels) -> Real:
+        return self._descent_time(np.minimum(i, self._servers))
+
+    def _descent_time(self, busy: Numbers) -> Numbers:
+        ratio = branch(self._load > 0, _tail_over_state, lambda *_: 1.0, busy, self._servers, self._load)
+        return ratio / (busy * self._service_rate)
+
+
+def _tail_over_state(busy: Numbers, c: Numbers, a: Numbers) -> Numbers:
+    """P(N ≥ busy) / P(N = busy): the Poisson ratio, plus what the geometric tail adds to the Poisson one."""
+    added = np.maximum(c / (c - a) - poisson_tail_ratio(c, a), 0)
+    return poisson_tail_ratio(busy, a) + np.exp(log_poisson_pmf(c, a) - log_poisson_pmf(busy, a) + np.log(added))
+
+
+@model(
+    "M/M/c: several servers, one queue",
+    Category.MULTI_SERVER,
+    measures=f"{STD} {WAIT} n_cdf Wq_delayed busy_period channel_busy_period",
+    literature="Fundamentals of Queueing Theory, sections 3.3 and 3.12",
+    example=Example(
+        "A clinic gets 6 patients an hour, and each of its 3 doctors sees 3 an hour.",
+        {"arrival_rate": 6, "service_rate": 3, "servers": 3},
+        ranges={"n": (0, 15), "t": (0, 2), "i": (1, 3)},
+        vary="servers",
+    ),
+    vectorized=True,
+)
+def mmc(arrival_rate: ArrivalRate, service_rate: ServiceRate, servers: Servers) -> MMC:
+    """Poisson arrivals, exponential service, identical servers and one unlimited queue, first come, first served.
+
+    Closed forms built on Erlang C and on Poisson terms in saddle-point form, so that nothing overflows and the time
+    does not grow with the servers. A busy period beyond 1e308 is reported as infinite.
+    """
+    require_stable(arrival_rate / service_rate, servers)
+    return MMC(arrival_rate, service_rate, servers)

@@ -1,0 +1,1 @@
+"""Queues that serve some customers before others."""

@@ -1,0 +1,1 @@
+"""Erlang's formulas and call-centre staffing."""

@@ -1,0 +1,1 @@
+"""Queues before they settle, and under changing demand."""

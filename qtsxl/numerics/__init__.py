@@ -1,0 +1,1 @@
+"""Numerical kernels. They know no model and check no input."""

@@ -1,0 +1,40 @@
+"""Erlang's loss and delay probabilities for any real number of servers, in constant time. Numbers or arrays."""
+
+from qtsxl.arrays import Numbers, branch, choose
+from qtsxl.numerics.poisson import far_below_mean, far_left_shortfall, poisson_cdf, poisson_pmf
+
+
+def loss_probability(servers: Numbers, load: Numbers) -> Numbers:
+    """Erlang B. Without load it is 0, even with no servers."""
+    loss = branch(far_below_mean(servers, load), _loss_in_overload, _loss_as_ratio, servers, load)
+    return choose(load == 0, 0.0, choose(servers == 0, 1.0, loss))
+
+
+def carried_load(servers: Numbers, load: Numbers) -> Numbers:
+    """The mean number of busy servers in the loss system, load·(1 − B), without its cancellation in overload."""
+    return branch(
+        far_below_mean(servers, load),
+        lambda c, a: c - far_left_shortfall(c, a),
+        lambda c, a: a * (1 - loss_probability(c, a)),
+        servers,
+        load,
+    )
+
+
+def delay_probability(servers: Numbers, load: Numbers) -> Numbers:
+    """Erlang C. It is 1 where a positive load reaches the servers."""
+    return branch(load < servers, _stable_delay, lambda _, a: 1.0 * (a > 0), servers, load)
+
+
+def _loss_as_ratio(servers: Numbers, load: Numbers) -> Numbers:
+    return poisson_pmf(servers, load) / poisson_cdf(servers, load)
+
+
+def _loss_in_overload(servers: Numbers, load: Numbers) -> Numbers:
+    # Both Poisson terms of the ratio underflow here.
+    return (load - servers + far_left_shortfall(servers, load)) / load
+
+
+def _stable_delay(servers: Numbers, load: Numbers) -> Numbers:
+    loss = _loss_as_ratio(servers, load)
+    return servers * loss / (servers - load + load * loss)
