@@ -1,6 +1,7 @@
 from . import distributions as distributions
 from .errors import InputError as InputError
 from .errors import UnstableError as UnstableError
+from .models.bounds.ggc import ggc as ggc
 from .models.multi_server.mmc import mmc as mmc
 from .models.staffing.erlang_formulas import erlang_b as erlang_b
 from .models.staffing.erlang_formulas import erlang_c as erlang_c
