@@ -1,9 +1,9 @@
-"""Every reference case, through the Python functions."""
+"""Every reference case, through the Python functions and through the cell functions."""
 
 import pytest
 
 import qtsxl
-from tests.reference import CASES, assert_agrees, inputs_of, measure_and_arguments
+from tests.reference import CASES, assert_agrees, assert_cells_agree, cell_calls, inputs_of, measure_and_arguments
 
 ERRORS = {"unstable": qtsxl.UnstableError, "invalid": qtsxl.InputError}
 
@@ -24,3 +24,9 @@ def test_case(case):
     else:
         for key, value in read(case, case["expect"]):
             assert_agrees(value, case["expect"][key], case, key)
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case['model']}:{case['id']}")
+def test_case_in_cells(case):
+    for key, function, arguments, expected in cell_calls(case):
+        assert_cells_agree(function(*arguments), expected, case, key)

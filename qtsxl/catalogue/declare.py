@@ -33,7 +33,7 @@ def model(
     def decorate(body: Function) -> Function:
         signature = inspect.signature(body)
         declared = [getattr(signature.return_annotation, name).declaration for name in measures.split()]
-        adopted = tuple(dataclasses.replace(one, accuracy=one.accuracy or accuracy) for one in declared)
+        adopted = tuple(dataclasses.replace(one, accuracy=accuracy) if one.follows_model else one for one in declared)
         inputs = read_inputs(body)
         record = Model(body.__name__, title, category, literature, accuracy, example, inputs, adopted, body, vectorized)
         option_names = set(signature.parameters) - {given.name for given in inputs}

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from qtsxl import bracketed
 from qtsxl.arrays import Array, Numbers
 from qtsxl.catalogue.terms import Axis, Unit
 from qtsxl.errors import InputError, InputTypeError, Limit, QtsError, refuse
@@ -198,6 +199,8 @@ class Matrix(Numeric):
     rows: Axis = Axis("row")
     columns: Axis = Axis("column")
     square: bool = False
+    #: For square matrices stacked on top of each other, what there is one of them for.
+    one_square_per: Axis | None = None
     #: Whether a blank cell inside the matrix means 0; otherwise it is a mistake.
     blank_is_zero: bool = True
 
@@ -303,6 +306,8 @@ class LawList(Law):
         return f"a list, each {super().allowed}{', or none' * self.none_allowed}"
 
     def check(self, name: str, value: Any) -> list[Any]:
+        if bracketed.is_bracketed(value):
+            value = bracketed.members(name, value)
         members = list(value) if _is_sequence(value) else [value]
         if not members:
             raise InputError(f"{name} is empty; give {self.allowed}.")

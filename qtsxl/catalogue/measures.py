@@ -25,8 +25,9 @@ class Measure:
     unit: Unit
     #: One axis for a list, two for a matrix.
     per: tuple[Axis, ...] = ()
-    #: ``None`` until a model adopts the measure and gives it its own.
-    accuracy: Accuracy | None = None
+    accuracy: Accuracy = Accuracy.EXACT
+    #: Whether it takes the accuracy of whichever model adopts it.
+    follows_model: bool = False
     #: Whether it may be negative.
     signed: bool = False
     #: Too slow for a table of all measures.
@@ -45,6 +46,10 @@ class Measure:
     @property
     def in_table(self) -> bool:
         return not (self.slow or self.arguments)
+
+    def marked(self, label: str) -> str:
+        """The label, with the word that marks a figure which is not exact."""
+        return label if self.accuracy is Accuracy.EXACT else f"{label} ({self.accuracy.value})"
 
     def vet(self, value: Any) -> Any:
         return value if self.unit is Unit.TEXT else vetted(self.name, value, *self.span)
@@ -80,6 +85,8 @@ def _declare(
     name = method.__name__
     if label is None or unit is None:
         label, unit = label or USUAL_MEASURES[name][0], unit or USUAL_MEASURES[name][1]
+    if traits["accuracy"] is None:
+        traits |= {"accuracy": Accuracy.EXACT, "follows_model": True}
     return Measure(name, label, unit, per if isinstance(per, tuple) else (per,), **traits)
 
 

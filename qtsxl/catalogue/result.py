@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from qtsxl.catalogue.measures import Measure
-from qtsxl.catalogue.terms import Accuracy
 from qtsxl.errors import NotApplicableError
 
 if TYPE_CHECKING:
@@ -28,10 +27,8 @@ class Entry(NamedTuple):
     measure: Measure
 
     @property
-    def caveat(self) -> str:
-        """The word that marks a figure which is not exact."""
-        accuracy = self.measure.accuracy
-        return "" if accuracy in (None, Accuracy.EXACT) else accuracy.value
+    def full_label(self) -> str:
+        return self.measure.marked(self.label)
 
 
 def entries(measure: Measure, value: Any) -> Iterator[Entry]:
@@ -62,7 +59,7 @@ class Result:
 
         rows = [entry for measure, value in table(self) for entry in entries(measure, value)]
         return pandas.DataFrame(
-            [(row.value, row.label, row.measure.unit.value, row.caveat or Accuracy.EXACT.value) for row in rows],
+            [(row.value, row.label, row.measure.unit.value, row.measure.accuracy.value) for row in rows],
             index=pandas.Index([row.name for row in rows], name="measure"),
             columns=["value", "label", "unit", "accuracy"],
         )
@@ -95,14 +92,19 @@ def _printed_rows(result: Result) -> list[tuple[str, str, str]]:
     rows = []
     for measure, value in table(result):
         for entry in itertools.islice(entries(measure, value), _MOST_ROWS_PER_MEASURE):
-            text = f"{entry.value:.6g}" if isinstance(entry.value, float) else str(entry.value)
-            rows.append((entry.name, text, f"{entry.label} ({entry.caveat})" if entry.caveat else entry.label))
+            rows.append((entry.name, printed(entry.value), entry.full_label))
         if np.size(value) > _MOST_ROWS_PER_MEASURE:
             rows.append((measure.name, "...", f"{np.size(value) - _MOST_ROWS_PER_MEASURE:,} more values"))
     others = [measure for measure in result._model.measures if not measure.in_table]
     if others:
         rows.append(("also", "", ", ".join(measure_call(measure) for measure in others)))
     return rows
+
+
+def printed(value: Any) -> str:
+    if np.ndim(value):
+        return f"[{', '.join(map(printed, value))}]"
+    return f"{value:.6g}" if isinstance(value, float) else str(value)
 
 
 def measure_call(measure: Measure) -> str:

@@ -19,6 +19,19 @@ class Input:
     #: As declared, so a distribution is text. ``None`` means that the model does without it.
     default: Any = None
 
+    @property
+    def description(self) -> str:
+        """The help, and what leaving it out means."""
+        if self.required:
+            return self.kind.help
+        return f"{self.kind.help} {'Optional.' if self.default is None else f'Default: {self.default_text}.'}"
+
+    @property
+    def default_text(self) -> str:
+        if isinstance(self.default, bool):
+            return str(self.default).upper()
+        return str(self.default).removesuffix(".0")
+
     def check(self, value: Any) -> Any:
         """The value as the model sees it; ``None`` stands for "not given"."""
         if value is None:

@@ -1,0 +1,85 @@
+"""What the three kinds of function that every model has return: a measure, the labelled table, and the check."""
+
+from typing import Any
+
+import numpy as np
+
+from qtsxl.catalogue import Measure, Model
+from qtsxl.catalogue.result import entries, table
+from qtsxl.catalogue.rows import checked, read_measure, solve_rows
+from qtsxl.cells.memory import solve_once
+from qtsxl.cells.ranges import CELLS, Arguments
+from qtsxl.cells.writing import TEXT_IN_CELL, error_cell, to_cell, to_cells
+from qtsxl.errors import InputError, InputTypeError
+
+OK = "OK"
+
+
+def measure_cells(model: Model, measure: Measure, arguments: Arguments) -> Any:
+    if not arguments.varying:
+        return to_cells(_single_value(model, measure, arguments), bool(arguments.lists_in_rows))
+    height, width = arguments.shape
+    if len(measure.per) > (min(height, width) == 1):
+        raise InputTypeError(
+            f"{measure.name} has several values, which leaves no room for so many scenarios; give one."
+        )
+    answers = solve_rows(model, [measure], arguments.fixed, arguments.varying, height * width, solve_once)
+    values = answers.values[measure.name]
+    if measure.per:
+        # Each scenario's list lies across the direction in which the scenarios run.
+        longest = max((len(value) for value in values if value is not None), default=1)
+        CELLS.check(longest * len(values))
+        lines = [
+            [*([] if value is None else np.asarray(value).tolist()), *[None] * longest][:longest] for value in values
+        ]
+        lines = [[to_cell(entry) for entry in line] for line in lines]
+        for row, error in answers.errors.items():
+            lines[row] = [error_cell(error)] * longest
+        return lines if width == 1 else [list(line) for line in zip(*lines, strict=True)]
+    cells = [to_cell(value) for value in values]
+    for row, error in answers.errors.items():
+        cells[row] = error_cell(error)
+    return _in_rows(cells, width)
+
+
+def table_cells(model: Model, arguments: Arguments) -> Any:
+    """One row per value: its name, the value, and its label."""
+    for name in arguments.varying:
+        raise InputTypeError(f"{name} holds several values, but the table shows one scenario; give one value.")
+    measures = list(table(solve_once(model, checked(model.inputs, arguments.fixed))))
+    CELLS.check(3 * sum(np.size(value) for _, value in measures))
+    rows = [[row.name, to_cell(row.value), row.full_label] for pair in measures for row in entries(*pair)]
+    if not rows:
+        raise InputError(f"All of {model.id}'s measures are curves; call one of them, as QTS_HELP lists.")
+    return rows
+
+
+def check_cells(model: Model, arguments: Arguments) -> Any:
+    height, width = arguments.shape
+    measures = [measure for measure in model.measures if measure.in_table]
+    errors = solve_rows(model, measures, arguments.fixed, arguments.varying, height * width, solve_once).errors
+    sentences = [str(errors.get(row, OK)) for row in range(height * width)]
+    return _in_rows(sentences, width) if arguments.varying else sentences[0]
+
+
+def explain_measure(model: Model, measure: Measure, arguments: Arguments) -> str:
+    """Why the measure's first failing cell fails. Unlike the check, this covers its arguments and its being infinite."""
+    size = arguments.shape[0] * arguments.shape[1]
+    answers = solve_rows(model, [measure], arguments.fixed, arguments.varying, size, solve_once)
+    for row, value in enumerate(answers.values[measure.name]):
+        if value is None:
+            given = arguments.fixed | {name: column[row] for name, column in arguments.varying.items()}
+            read_measure(solve_once(model, checked(model.inputs, given)), measure, given)
+        elif isinstance(value, str):
+            TEXT_IN_CELL.check(len(value))
+        elif np.asarray(value).dtype.kind == "f" and np.isinf(value).any():
+            return f"{measure.name} is infinite here, which a cell cannot show; lower the load or the variability."
+    return OK
+
+
+def _single_value(model: Model, measure: Measure, arguments: Arguments) -> Any:
+    return read_measure(solve_once(model, checked(model.inputs, arguments.fixed)), measure, arguments.fixed)
+
+
+def _in_rows(cells: list[Any], width: int) -> list[list[Any]]:
+    return [cells[start : start + width] for start in range(0, len(cells), width)]
