@@ -73,7 +73,7 @@ def explain_measure(model: Model, measure: Measure, arguments: Arguments) -> str
         elif isinstance(value, str):
             TEXT_IN_CELL.check(len(value))
         elif np.asarray(value).dtype.kind == "f" and np.isinf(value).any():
-            return f"{measure.name} is infinite here, which a cell cannot show; lower the load or the variability."
+            return f"{measure.name} is infinite, which a cell cannot show; lower the load or the variability."
     return OK
 
 
