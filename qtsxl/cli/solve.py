@@ -28,7 +28,7 @@ from qtsxl.phrases import described, suggestion
 def solve(name: str, settings: tuple[str, ...], as_json: bool, requests: tuple[str, ...]) -> None:
     """Solve one model.
 
-    A list is written [1,2] and a matrix [[0,1],[1,0]]. Quote them, and distributions, for your shell.
+    A list is written [1,2] or 1,2 and a matrix [[0,1],[1,0]] or 0,1;1,0. Quote them, and distributions, for your shell.
     """
     model = find_model(name)
     texts = bind(model.id, model.inputs, (), named_texts(settings))
@@ -60,7 +60,14 @@ def command_line(model: Model) -> str:
 
 
 def _typed(inputs: Iterable[Input], texts: Iterable[str | None]) -> list[Any]:
-    return [read_typed(given, text or "") for given, text in zip(inputs, texts, strict=True)]
+    return [read_typed(given, _bracketed(given, text or "")) for given, text in zip(inputs, texts, strict=True)]
+
+
+def _bracketed(given: Input, text: str) -> str:
+    """The shell has no decimal commas, so there a list may do without its brackets."""
+    if not given.kind.rank or not text or bracketed.is_bracketed(text):
+        return text
+    return f"[{text}]" if given.kind.rank == 1 else f"[[{text.replace(';', '],[')}]]"
 
 
 def _requested(model: Model, result: Any, request: str) -> Any:
