@@ -21,9 +21,20 @@ def carried_load(servers: Numbers, load: Numbers) -> Numbers:
     )
 
 
+def loss_and_complement(servers: Numbers, load: Numbers) -> tuple[Numbers, Numbers]:
+    """B and 1 − B, each to its own relative accuracy."""
+    loss = loss_probability(servers, load)
+    return loss, branch(loss > 0.9, lambda c, a, _: carried_load(c, a) / a, lambda c, a, b: 1 - b, servers, load, loss)
+
+
 def delay_probability(servers: Numbers, load: Numbers) -> Numbers:
     """Erlang C. It is 1 where a positive load reaches the servers."""
     return branch(load < servers, _stable_delay, lambda _, a: 1.0 * (a > 0), servers, load)
+
+
+def delay_given_loss(servers: Numbers, load: Numbers, loss: Numbers) -> Numbers:
+    """Erlang C from Erlang B, for a load below the servers."""
+    return servers * loss / (servers - load + load * loss)
 
 
 def _loss_as_ratio(servers: Numbers, load: Numbers) -> Numbers:
@@ -36,5 +47,4 @@ def _loss_in_overload(servers: Numbers, load: Numbers) -> Numbers:
 
 
 def _stable_delay(servers: Numbers, load: Numbers) -> Numbers:
-    loss = _loss_as_ratio(servers, load)
-    return servers * loss / (servers - load + load * loss)
+    return delay_given_loss(servers, load, _loss_as_ratio(servers, load))
