@@ -1,0 +1,56 @@
+"""Open networks whose nodes behave, in the steady state, as independent M/M/c queues."""
+
+import numpy as np
+
+from qtsxl.arrays import Array, Numbers, Real, branch
+from qtsxl.catalogue import NODE, curve, same_length
+from qtsxl.catalogue.inputs import AtCount
+from qtsxl.errors import UnstableError
+from qtsxl.models.multi_server.mmc import MMC
+from qtsxl.models.network.inputs import AtCounts, AtNode, node_index
+from qtsxl.models.network.nodes import OpenNodes
+from qtsxl.models.stability import saturated, too_few_servers
+from qtsxl.numerics.poisson import poisson_pmf
+
+
+def require_stable_nodes(loads: Array, servers: Array, flow_error: float = 0.0) -> None:
+    """``flow_error`` is the loads' relative uncertainty: a load that may equal the servers counts as reaching them."""
+    highest = loads * (1 + flow_error)
+    for node in np.flatnonzero(saturated(highest, servers) & np.isfinite(servers))[:1]:
+        raise UnstableError(f"Node {node + 1} is unstable: {too_few_servers(highest[node], servers[node])}")
+
+
+class IndependentNodes(OpenNodes):
+    def __init__(self, visits: Array, flows: Array, service_rates: Array, servers: Array) -> None:
+        super().__init__(service_rates, servers)
+        self._visit_counts, self._node_flows = visits, flows
+
+    def _flows(self) -> Array:
+        return self._node_flows
+
+    def _visits(self) -> Array:
+        return self._visit_counts
+
+    def _waits(self) -> Array:
+        queues = self._node_flows, self._service_rates, self._servers
+        return np.asarray(branch(np.isfinite(self._servers), lambda *queue: MMC(*queue).Wq, lambda *_: 0.0, *queues))
+
+    @curve("Probability of n at the node")
+    def pn(self, node: AtNode, n: AtCount) -> Real:
+        return self._marginals(node_index(node, len(self._servers)), n)
+
+    @curve("Probability of these numbers at the nodes", each=True)
+    def joint_pn(self, counts: AtCounts) -> Real:
+        (counts,) = same_length(NODE, len(self._servers), counts=counts)
+        return np.prod(self._marginals(np.arange(len(counts)), counts))
+
+    def _marginals(self, index: Array, counts: Array) -> Numbers:
+        return branch(
+            np.isfinite(self._servers[index]),
+            lambda n, *queue: MMC(*queue).pn(n),
+            lambda n, flow, rate, _: poisson_pmf(n, flow / rate),
+            counts,
+            self._node_flows[index],
+            self._service_rates[index],
+            self._servers[index],
+        )
