@@ -17,7 +17,7 @@ class Jackson(IndependentNodes):
 
     @measure("Mean time from reaching the node to leaving the network", Unit.TIME, per=NODE)
     def time_to_exit(self) -> Array:
-        return self._routing.total_until_exit(self.W)
+        return self._routing.totals(self.W)
 
 
 @model(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qtsxl.arrays import Array, Numbers, Real, branch
-from qtsxl.catalogue import NODE, curve, same_length
+from qtsxl.catalogue import NODE, Unit, curve, same_length
 from qtsxl.catalogue.inputs import AtCount
 from qtsxl.errors import UnstableError
 from qtsxl.models.multi_server.mmc import MMC
@@ -17,7 +17,7 @@ def require_stable_nodes(loads: Array, servers: Array, flow_error: float = 0.0) 
     """``flow_error`` is the loads' relative uncertainty: a load that may equal the servers counts as reaching them."""
     highest = loads * (1 + flow_error)
     for node in np.flatnonzero(saturated(highest, servers) & np.isfinite(servers))[:1]:
-        raise UnstableError(f"Node {node + 1} is unstable: {too_few_servers(highest[node], servers[node])}")
+        raise UnstableError(f"Node {node + 1} is unstable: {too_few_servers(highest.item(node), servers.item(node))}")
 
 
 class IndependentNodes(OpenNodes):
@@ -39,7 +39,7 @@ class IndependentNodes(OpenNodes):
     def pn(self, node: AtNode, n: AtCount) -> Real:
         return self._marginals(node_index(node, len(self._servers)), n)
 
-    @curve("Probability of these numbers at the nodes", each=True)
+    @curve("Probability of these numbers at the nodes", Unit.PROBABILITY, each=True)
     def joint_pn(self, counts: AtCounts) -> Real:
         (counts,) = same_length(NODE, len(self._servers), counts=counts)
         return np.prod(self._marginals(np.arange(len(counts)), counts))

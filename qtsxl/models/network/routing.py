@@ -1,25 +1,17 @@
-"""Checks on a routing matrix, and the traffic equations of an open network."""
+"""Checks on a routing matrix, and the traffic equations of open and closed networks."""
 
 import numpy as np
-from scipy import linalg
 
 from qtsxl.arrays import Array
-from qtsxl.errors import InputError, Limit
+from qtsxl.errors import AccuracyError, InputError, Limit
+from qtsxl.numerics.absorbing import AbsorbingChain
+from qtsxl.numerics.markov_chain import can_reach, stationary_vector
 
 NODES = Limit(3000, "nodes in a network", "merge some nodes")
 
 # How far a typed row may miss a sum of 1, and the least shortfall that is a way out and not rounding.
-ROW_SLACK = 1e-9
+_ROW_SLACK = 1e-9
 _LEAST_EXIT = 1e-12
-
-
-def reachable(links: Array, start: Array) -> Array:
-    """Which nodes lie on a path from those marked in ``start``, where ``links[i, j]`` marks a step from i to j."""
-    reached, frontier = start.copy(), start
-    while frontier.any() and not reached.all():
-        frontier = links[frontier].any(axis=0) & ~reached
-        reached |= frontier
-    return reached
 
 
 def exit_probabilities(routing: Array, first_row: int = 1) -> Array:
@@ -29,12 +21,12 @@ def exit_probabilities(routing: Array, first_row: int = 1) -> Array:
     """
     NODES.check(len(routing))
     sums = routing.sum(axis=1)
-    for row in np.flatnonzero(sums > 1 + ROW_SLACK)[:1]:
+    for row in np.flatnonzero(sums > 1 + _ROW_SLACK)[:1]:
         raise InputError(
             f"Row {row + first_row} of routing sums to {sums[row]:.12g}; make its probabilities sum to at most 1."
         )
     exits = np.where(sums < 1 - _LEAST_EXIT, 1 - sums, 0.0)
-    for node in np.flatnonzero(~reachable(routing.T > 0, exits > 0))[:1]:
+    for node in np.flatnonzero(~can_reach(routing, exits > 0))[:1]:
         raise InputError(
             f"Node {node + 1} has no path out of the network (row {node + first_row} of routing); "
             "make its row, or that of a node it leads to, sum to less than 1."
@@ -42,27 +34,35 @@ def exit_probabilities(routing: Array, first_row: int = 1) -> Array:
     return exits
 
 
-class OpenRouting:
+class OpenRouting(AbsorbingChain):
     """A checked routing matrix, factored once for the traffic equations and for sums along a customer's path."""
 
     def __init__(self, routing: Array, first_row: int = 1) -> None:
-        self.matrix = routing
-        self.exits = exit_probabilities(routing, first_row)
-        balance = -routing
-        np.fill_diagonal(balance, 0)
-        np.fill_diagonal(balance, self.exits - balance.sum(axis=1))
-        self._factors = linalg.lu_factor(balance.T, overwrite_a=True, check_finite=False)
+        super().__init__(routing, exit_probabilities(routing, first_row))
+        #: The relative error in the flows that comes of rounding probabilities such as 0.99 to binary.
+        self.flow_error = min(2.0**-52 * self.longest_path, 1e-11)
 
     def flows(self, external_rates: Array) -> Array:
         """The total arrival rate at each node."""
-        flows = linalg.lu_solve(self._factors, external_rates, check_finite=False)
-        return np.where(reachable(self.matrix > 0, external_rates > 0), flows, 0.0)
+        flows = self.occupation(external_rates)
+        if not flows.max() < 1e200:
+            raise AccuracyError("routing keeps customers for too many visits to count; give them a likelier way out.")
+        return flows
 
-    def total_until_exit(self, per_visit: Array) -> Array:
-        """From each node, the mean sum of ``per_visit`` over this visit and all later ones."""
-        return np.asarray(linalg.lu_solve(self._factors, per_visit, trans=1, check_finite=False))
 
-    @property
-    def flow_error(self) -> float:
-        """The relative error in the flows that rounding the probabilities to binary can cause."""
-        return float(2.0**-52 * self.total_until_exit(np.ones(len(self.matrix))).max())
+def closed_visits(routing: Array) -> Array:
+    """Visits to each node per visit to node 1. Every row must sum to 1, and every node must lead to every other."""
+    NODES.check(len(routing))
+    sums = routing.sum(axis=1)
+    for row in np.flatnonzero(abs(sums - 1) > _ROW_SLACK)[:1]:
+        raise InputError(
+            f"Row {row + 1} of routing sums to {sums[row]:.12g}; nobody leaves a closed network, so make it sum to 1."
+        )
+    first = np.arange(len(routing)) == 0
+    for links, fault in ((routing, "has no path to"), (routing.T, "cannot be reached from")):
+        for node in np.flatnonzero(~can_reach(links, first))[:1]:
+            raise InputError(f"Node {node + 1} {fault} node 1; change routing so that every node leads to every other.")
+    shares = stationary_vector(routing)
+    if not shares[0] > 1e-100:
+        raise AccuracyError("routing almost never leads to node 1, on which visits are based; put a busier node first.")
+    return np.asarray(shares / shares[0])

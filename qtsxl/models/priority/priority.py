@@ -232,5 +232,5 @@ def priority(
     if discipline in ("fcfs", "ps"):
         require_stable(float(np.cumsum(loads)[-1]), servers)
     elif saturated(loads[0], servers):
-        raise UnstableError(f"Class 1 is unstable: {too_few_servers(loads[0], servers)}")
+        raise UnstableError(f"Class 1 is unstable: {too_few_servers(loads.item(0), servers)}")
     return Priority(arrival_rates, service_rates, servers, service_scvs, discipline)
