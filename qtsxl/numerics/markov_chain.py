@@ -4,6 +4,8 @@ A chain is a dense square array of rates or probabilities. Its diagonal is never
 generator serve alike. Nothing is subtracted, so the smallest results are as accurate, relatively, as the largest.
 """
 
+from typing import Any
+
 import numpy as np
 
 from qtsxl.arrays import Array
@@ -25,10 +27,25 @@ def communicating_classes(chain: Array) -> tuple[Array, Array]:
     from scipy.sparse import csgraph, csr_array
 
     linked = chain > 0
-    count, labels = csgraph.connected_components(csr_array(linked), connection="strong")
+    graph: Any = csr_array(linked)
+    count, labels = csgraph.connected_components(graph, connection="strong")
     closed = np.ones(count, dtype=bool)
     closed[labels[(linked & (labels[:, None] != labels)).any(axis=1)]] = False
     return labels, closed
+
+
+def periods(matrix: Array, labels: Array) -> Array:
+    """Each state's period, or 0 if it cannot be returned to, given its class. Here the diagonal does count."""
+    linked = (matrix > 0) & (labels[:, None] == labels)
+    depths = np.full(len(labels), -1)
+    newest, depth = np.unique(labels, return_index=True)[1], 0
+    while len(newest):
+        depths[newest] = depth
+        newest, depth = np.flatnonzero(linked[newest].any(axis=0) & (depths < 0)), depth + 1
+    # A class's period divides the detour of each of its moves from the shortest paths, and is the largest that does.
+    of_class = np.zeros(labels.max() + 1, dtype=np.int64)
+    np.gcd.at(of_class, labels, [np.gcd.reduce(own + 1 - depths[row]) for own, row in zip(depths, linked, strict=True)])
+    return of_class[labels]
 
 
 def can_reach(chain: Array, targets: Array) -> Array:

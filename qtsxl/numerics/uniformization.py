@@ -6,7 +6,7 @@ long, the transition matrix of a short time is squared repeatedly instead. The c
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ VALUES = Limit(5e7, "state probabilities, over all the times asked for", "ask fo
 NEGLIGIBLE = 1e-40
 _TAYLOR_TERMS = 12  # reaches rounding error in a time of an eighth of a mean jump
 _MOST_DENSE_STATES = 4000
+_STATES_PER_STEP = 8  # one squaring takes as long as a step for every eighth state
 
 
 class Transient(NamedTuple):
@@ -54,17 +55,28 @@ def poisson_mixture(values: Array, means: Array, start: int = 0) -> Array:
     """For each mean, E[values[N − start]] with N Poisson. The first and the last value hold beyond their ends."""
     firsts, lasts = poisson_window(means)
     mixed = np.where(lasts <= start, values[0], values[-1]).astype(float)
-    inside = np.flatnonzero((lasts > start) & (firsts < start + len(values) - 1))
-    WORK.check(np.sum(20_000 + 15 * (lasts - firsts)[inside]))
-    for index in inside:
-        first, weights = poisson_weights(means[index])
-        mixed[index] = weights @ values.take(np.arange(len(weights)) + (first - start), mode="clip")
+    inside = (lasts > start) & (firsts < start + len(values) - 1)
+    mixed[inside] = poisson_expectation(lambda counts: values.take(counts - start, mode="clip"), means[inside])
     return mixed
+
+
+def poisson_expectation(of: Callable[[Array], Array], means: Array) -> Array:
+    """For each mean, E[of(N)] with N Poisson; ``of`` is bounded and takes an array of counts."""
+    WORK.check(expectation_cost(means))
+    windows = map(poisson_weights, means.tolist())
+    return np.array([weights @ of(np.arange(first, first + len(weights))) for first, weights in windows])
+
+
+def expectation_cost(means: Array) -> float:
+    """The operations that ``poisson_expectation`` takes."""
+    firsts, lasts = poisson_window(means)
+    return float(np.sum(40_000 + 20 * (lasts - firsts)))
 
 
 def tridiagonal(births: Array, deaths: Array) -> Any:
     """The sparse chain with rates λ₀, λ₁… upward and equally many rates μ₁, μ₂… downward."""
-    return sparse.csr_array(sparse.diags([deaths, births], [-1, 1], shape=(len(births) + 1,) * 2))
+    bands: Any = [deaths, births]
+    return sparse.csr_array(sparse.diags(bands, [-1, 1], shape=(len(births) + 1, len(births) + 1)))
 
 
 def transient(
@@ -90,8 +102,7 @@ def transient(
     firsts, lasts = poisson_window(means)
     per_jump = _step_cost(jump) + (0 if rewards is None else size * columns / 8) + 4 * columns * integrate
     by_jumps = lasts.max() * per_jump + np.sum(lasts - firsts) * (100 + columns / 8)
-    squarings = math.log2(16 * means.max() + 1)
-    by_squaring = _squaring_cost(jump, squarings * (1 + integrate), len(times)) + 12 * _product_cost(jump)
+    by_squaring = _squaring_cost(jump, 8 * means) * (1 + integrate) + _TAYLOR_TERMS * _product_cost(jump)
     if limit is not None and min(by_jumps, by_squaring) > WORK.most / 10:
         settled = _jumps_to_settle(jump, initial, limit, min(by_jumps, by_squaring, WORK.most) / 2 / per_jump)
         if settled is not None:
@@ -112,7 +123,7 @@ def after_steps(matrix: Array, initial: Array, counts: Array, limit: Array | Non
     VALUES.check(len(counts) * len(initial))
     jump = _compact(matrix)
     by_steps = float(counts.max()) * _step_cost(jump)
-    by_squaring = _squaring_cost(jump, math.log2(counts.max() + 1.0), len(counts))
+    by_squaring = _squaring_cost(jump, counts)
     if limit is not None and min(by_steps, by_squaring) > WORK.most / 10:
         settled = _jumps_to_settle(jump, initial, limit, min(by_steps, by_squaring, WORK.most) / 2 / _step_cost(jump))
         if settled is not None:
@@ -129,7 +140,7 @@ def after_steps(matrix: Array, initial: Array, counts: Array, limit: Array | Non
 
 def _uniformized(generator: Any) -> tuple[Any, float]:
     """The jump matrix and its rate, which is a little above the fastest state's so that the jumps have no period."""
-    diagonal = sparse.diags if sparse.issparse(generator) else np.diag
+    diagonal: Any = sparse.diags if _is_sparse(generator) else np.diag
     moves = generator - diagonal(generator.diagonal())
     leaving = np.asarray(moves.sum(axis=1)).ravel()
     rate = 1.02 * float(leaving.max()) or 1.0
@@ -139,31 +150,36 @@ def _uniformized(generator: Any) -> tuple[Any, float]:
 def _compact(matrix: Any) -> Any:
     """The matrix in the form, dense or sparse, that multiplies a vector sooner."""
     size = matrix.shape[0]
-    if sparse.issparse(matrix):
+    if _is_sparse(matrix):
         return matrix.toarray() if size < 100 else sparse.csr_array(matrix)
     return sparse.csr_array(matrix) if size >= 100 and np.count_nonzero(matrix) < size**2 / 5 else matrix
 
 
+def _is_sparse(matrix: Any) -> bool:
+    return not isinstance(matrix, np.ndarray)
+
+
 # Costs are in operations of about a nanosecond.
 def _step_cost(jump: Any) -> float:
-    return float(5000 + 1.5 * jump.nnz if sparse.issparse(jump) else 1500 + jump.size / 3)
+    return float(5000 + 1.5 * jump.nnz if _is_sparse(jump) else 1500 + jump.size / 3)
 
 
 def _product_cost(jump: Any) -> float:
     size = jump.shape[0]
-    return float(size * (jump.nnz + 5 * size) if sparse.issparse(jump) else size**3 / 25)
+    return float(size * (jump.nnz + 5 * size) if _is_sparse(jump) else size**3 / 25)
 
 
-def _squaring_cost(jump: Any, squarings: float, rows: int) -> float:
-    size = jump.shape[0]
+def _squaring_cost(jump: Any, steps: Array) -> float:
+    size, rows = jump.shape[0], len(steps)
     if size > _MOST_DENSE_STATES or rows * size > VALUES.most:
         return math.inf
+    squarings = math.log2(1 + steps.max() * min(1, _STATES_PER_STEP * rows / size))
     return float((squarings + 1) * (50_000 + size**2 * (8 + (size + rows) / 25) + 10 * rows * size) + 300_000)
 
 
 def _walk(jump: Any, initial: Array, last: int) -> Iterator[tuple[int, Array]]:
     """The distributions after 0 to ``last`` jumps, in blocks, each with the count of its first row."""
-    forward = jump.T.tocsr() if sparse.issparse(jump) else np.ascontiguousarray(jump.T)
+    forward = jump.T.tocsr() if _is_sparse(jump) else np.ascontiguousarray(jump.T)
     length = max(4, min(256, 2**19 // len(initial)))
     state, mass = np.array(initial, dtype=float), initial.sum()
     for start in range(0, last + 1, length):
@@ -241,12 +257,17 @@ def _climb(matrix: Array, spent: Array | None, at: Array, integral: Array, steps
     # Dropping these keeps slow subnormal numbers out of the products, at an error of steps·states·1e-150.
     least = 1e-150 if steps.max() < 1e90 else 0.0
     while True:
-        steps, odd = np.floor(steps / 2), steps % 2 == 1
+        # The last few steps cost less one by one than the squarings that would save them.
+        squaring = steps.sum() > len(matrix) / _STATES_PER_STEP
+        taken = steps % 2 == 1 if squaring else steps > 0
+        steps = (steps - taken) / (1 + squaring)
         if spent is not None:
-            integral[odd] += at[odd] @ spent
-        at[odd] = at[odd] @ matrix
+            integral[taken] += at[taken] @ spent
+        at[taken] = at[taken] @ matrix
         if not steps.any():
             return Transient(at, integral)
+        if not squaring:
+            continue
         matrix = np.where(matrix < least, 0.0, matrix)
         if spent is not None:
             spent[spent < least] = 0.0

@@ -23,12 +23,14 @@ class MMC(Result):
         self._arrival_rate, self._service_rate, self._servers = arrival_rate, service_rate, servers
         self._load = arrival_rate / service_rate
         #: How fast a queue shrinks, which is also the rate of a positive wait.
-        self._drain_rate = service_rate * (servers - self._load)
+        self._drain_rate = servers * service_rate - arrival_rate
+        #: The mean number of idle servers. Taken from the rates, it is spared the rounding of the load.
+        self._idle = self._drain_rate / service_rate
 
     @cached_property
     def _poisson_total(self) -> Numbers:
         c, a = self._servers, self._load
-        return poisson_cdf(c, a) + poisson_pmf(c, a) * a / (c - a)
+        return poisson_cdf(c, a) + poisson_pmf(c, a) * a / self._idle
 
     @measure()
     def L(self) -> Real:
@@ -75,7 +77,7 @@ class MMC(Result):
     def n_cdf(self, n: AtCount) -> Real:
         c, a = self._servers, self._load
         # The share of the waiting states that lies at or below n; 1 − rho^k would cancel near saturation.
-        share = -np.expm1(special.xlog1py(np.maximum(n - c + 1, 0), -(c - a) / c))
+        share = -np.expm1(special.xlog1py(np.maximum(n - c + 1, 0), -np.minimum(self._idle / c, 1)))
         return poisson_cdf(np.minimum(n, c - 1), a) / self._poisson_total + self.p_wait * share
 
     @curve()
