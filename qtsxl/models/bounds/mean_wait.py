@@ -1,10 +1,18 @@
-"""What Little's law gives from a mean wait, for the approximations that supply one."""
+"""What the bounds and approximations of a mean wait share."""
+
+from typing import Annotated, TypeAlias
 
 from qtsxl.arrays import Numbers, Real
-from qtsxl.catalogue import Accuracy, Result, measure
+from qtsxl.catalogue import Accuracy, Number, Result, Unit, measure
+
+PositiveArrivalRate: TypeAlias = Annotated[
+    Real, Number("Arrival rate", "Mean arrivals per unit of time.", Unit.RATE, above=0)
+]
 
 
 class MeanWait(Result):
+    """What Little's law gives from a mean wait."""
+
     def __init__(self, arrival_rate: Numbers, service_rate: Numbers, servers: Numbers, wait: Numbers) -> None:
         self._arrival_rate, self._service_rate, self._servers, self._wait = arrival_rate, service_rate, servers, wait
         self._load = arrival_rate / service_rate

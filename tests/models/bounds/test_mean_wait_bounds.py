@@ -1,0 +1,55 @@
+"""The bounds against closed forms, and around the exact waits of phase-type queues."""
+
+import math
+
+import mpmath as mp
+import numpy as np
+import pytest
+
+import qtsxl
+from qtsxl import distributions as laws
+
+
+@pytest.mark.parametrize(
+    "service",
+    [
+        "exp(1e-6)",
+        "exp(0.999999)",
+        "det(0.3)",
+        "gamma(0.8, 50)",
+        "gamma(0.8, 1e-6)",
+        "lognormal(0.99, 30)",
+        "weibull(0.5, 8)",
+        "pareto(1.2, 0.15)",
+        "triangular(0.1, 0.2, 2)",
+        "shifted_exp(0.7, 0.71)",
+        "hypoexp([0.3, 0.3, 0.001])",
+        "discrete([0, 40], [0.98, 0.02])",
+    ],
+)
+@pytest.mark.parametrize("unit", [1e-6, 1e6])
+def test_r0_with_poisson_arrivals(service, unit):
+    # Then E[max(0, T − S − z)] = exp(−z)·lst(1), and lst(1) = 1 − tail_transform(1).
+    law = laws.parse(service)
+    with mp.workdps(40):
+        lst = 1 / (1 + mp.mpf(law.mean)) if law.family == "exp" else mp.mpf(law.lst(1))
+        expected = float(mp.log(lst / (1 - mp.mpf(law.mean))))
+    result = qtsxl.gg1_bounds(laws.exp(unit), law.scaled(unit))
+    assert result.r0 == pytest.approx(expected * unit, rel=1e-10, abs=0)
+
+
+def test_r0_with_heavy_tailed_arrivals():
+    # E[max(0, T − x)] = 2/√(1 + x) must fall to the difference of the means.
+    result = qtsxl.gg1_bounds("pareto(1.5, 1)", "det(1.9)")
+    assert result.r0 == pytest.approx(400 - 2.9, rel=1e-11)
+    assert result.Wq_upper == result.departure_scv_lower == result.departure_scv_upper == math.inf
+
+
+def test_r0_solves_its_equation_for_observed_times():
+    gaps, services = np.random.default_rng(1).gamma(2, [[1], [0.8]], (2, 400))
+    r0 = qtsxl.gg1_bounds(laws.empirical(gaps), laws.empirical(services)).r0
+    assert r0 == pytest.approx(np.maximum(r0 + services - gaps[:, None], 0).mean(), rel=1e-12)
+
+
+def test_infinite_service_variance_gives_an_infinite_wait():
+    assert qtsxl.gg1_bounds("exp(2)", "pareto(2, 1)").Wq_lower == math.inf
