@@ -1,0 +1,86 @@
+"""Finds qtsxl's calls in the text of a formula, as Calc's API spells it: ``=MMC_WQ($Sheet1.A1;B1;3)``."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Iterator
+from typing import NamedTuple
+
+from . import SERVICE
+
+# Text in quotes; a word, with the bracket that makes it a call; any other character.
+_TOKEN = re.compile(r""""[^"]*"|((?:[\w$.]|'[^']*')+)(\()?|\S""")
+_CELL = re.compile(r"(?:\$?(.+)\.)?(\$?([A-Z]{1,3})\$?([0-9]+))")
+_PREFIXES = re.compile(rf"^({re.escape(SERVICE.upper())}|_XLUDF)\.")
+
+
+class Argument(NamedTuple):
+    """An argument that is one word, such as a cell's address or a defined name."""
+
+    function: str
+    position: int
+    word: str
+    end: int
+
+
+class Address(NamedTuple):
+    sheet: str | None
+    column: int
+    row: int
+
+
+def bare_name(word: str) -> str:
+    return _PREFIXES.sub("", word.upper())
+
+
+def bound(formula: str, names: Container[str]) -> str:
+    """The formula with each of our functions under its internal name."""
+
+    def rename(token: re.Match[str]) -> str:
+        if token[2] and bare_name(token[1]) in names and not token[1].upper().startswith(SERVICE.upper()):
+            return f"{SERVICE}.{bare_name(token[1])}("
+        return token[0]
+
+    return _TOKEN.sub(rename, formula)
+
+
+def lone_arguments(formula: str, names: Container[str]) -> Iterator[Argument]:
+    callers, positions = [""], [0]
+    since_separator: list[re.Match[str]] = []
+    for token in _TOKEN.finditer(formula):
+        text = token[0]
+        if text in ";)" and len(since_separator) == 1 and since_separator[0][1] and callers[-1] in names:
+            yield Argument(callers[-1], positions[-1], since_separator[0][1], since_separator[0].end())
+        if token[2] or text in "({":
+            callers.append(bare_name(token[1] or ""))
+            positions.append(0)
+            since_separator = []
+        elif text == ";":
+            positions[-1] += 1
+            since_separator = []
+        elif text in ")}" and len(callers) > 1:
+            del callers[-1], positions[-1]
+            since_separator = [token]
+        else:
+            since_separator.append(token)
+
+
+def address(word: str) -> Address | None:
+    """The cell that the word spells out, if it does; columns and rows count from 0."""
+    match = _CELL.fullmatch(word)
+    if not match:
+        return None
+    sheet, column = match[1], 0
+    if sheet and sheet.startswith("'"):
+        sheet = sheet[1:-1].replace("''", "'")
+    for letter in match[3]:
+        column = 26 * column + ord(letter) - ord("A") + 1
+    return Address(sheet, column - 1, int(match[4]) - 1)
+
+
+def widened(formula: str, arguments: list[Argument]) -> str:
+    """The formula with these references to one cell written as ranges of one cell: ``B2:B2``."""
+    for argument in sorted(arguments, key=lambda argument: -argument.end):
+        cell = _CELL.fullmatch(argument.word)
+        formula = f"{formula[: argument.end]}:{cell[2] if cell else argument.word}{formula[argument.end :]}"
+    return formula

@@ -1,0 +1,132 @@
+"""Mends the two kinds of formula that Calc would get wrong.
+
+LibreOffice 7.4 does not look for add-in functions when it reads an .xlsx file, so those formulas are entered anew.
+
+Calc hands an add-in the number 0 for a reference to one blank cell, whichever type of parameter is declared, save
+types that refuse constants or round numbers. Blanks in a range do arrive as blanks. So such a reference becomes a
+range of one cell, ``B2:B2``, which means the same in Excel.
+"""
+
+from __future__ import annotations
+
+from bisect import bisect
+from collections.abc import Container, Iterator
+from contextlib import ExitStack, suppress
+from typing import Any, NamedTuple
+
+from com.sun.star.lang import IllegalArgumentException
+from com.sun.star.sheet.CellFlags import FORMULA
+
+from . import formulas
+
+
+class Repair(NamedTuple):
+    sheet: int
+    column: int
+    row: int
+    formula: str
+    blanks: list[formulas.Argument]
+
+
+def needed_repairs(document: Any, names: Container[str]) -> list[Repair]:
+    """This calculates no cell, so it is safe in the middle of a calculation."""
+    cells, repairs = _BlankCells(document), []
+    for number, sheet in enumerate(document.Sheets):
+        for column, row, old in _formulas_in(sheet):
+            new = formulas.bound(old, names)
+            blanks = [given for given in formulas.lone_arguments(new, names) if cells.is_blank(number, given.word)]
+            if blanks or new != old:
+                repairs.append(Repair(number, column, row, formulas.widened(new, blanks), blanks))
+    return repairs
+
+
+def carry_out(document: Any, repairs: list[Repair]) -> bool:
+    """Whether any formula changed; those on a sheet that has a password cannot. Undo and 'modified' are untouched."""
+    if not repairs:
+        return False
+    with ExitStack() as restore:
+        restore.callback(_set_modified, document, document.isModified())
+        restore.callback(setattr, document, "IsChangeReadOnlyEnabled", document.IsChangeReadOnlyEnabled)
+        document.IsChangeReadOnlyEnabled = True
+        document.UndoManager.lock()
+        restore.callback(document.UndoManager.unlock)
+        restore.callback(document.enableAutomaticCalculation, document.isAutomaticCalculationEnabled())
+        document.enableAutomaticCalculation(False)
+        document.addActionLock()
+        restore.callback(document.removeActionLock)
+        sheets = {number: document.Sheets.getByIndex(number) for number in {repair.sheet for repair in repairs}}
+        editable = {number: sheet for number, sheet in sheets.items() if _unprotect(sheet, restore)}
+        return sum(_enter(editable[repair.sheet], repair) for repair in repairs if repair.sheet in editable) > 0
+
+
+def _set_modified(document: Any, modified: bool) -> None:
+    if document.isModified() != modified:
+        document.setModified(modified)
+
+
+def _unprotect(sheet: Any, restore: ExitStack) -> bool:
+    if sheet.isProtected():
+        with suppress(IllegalArgumentException):
+            sheet.unprotect("")
+            restore.callback(sheet.protect, "")
+    return not sheet.isProtected()
+
+
+def _enter(sheet: Any, repair: Repair) -> bool:
+    cell = sheet.getCellByPosition(repair.column, repair.row)
+    if not repair.formula.startswith("{"):
+        cell.setFormula(repair.formula)
+        return True
+    array = sheet.createCursorByRange(cell)
+    array.collapseToCurrentArray()
+    corner = array.RangeAddress
+    if (corner.StartColumn, corner.StartRow) != (repair.column, repair.row):
+        return False
+    array.setArrayFormula(repair.formula[1:-1])
+    return True
+
+
+def _formulas_in(sheet: Any) -> Iterator[tuple[int, int, str]]:
+    for block in sheet.queryContentCells(FORMULA).RangeAddresses:
+        cells = sheet.getCellRangeByPosition(block.StartColumn, block.StartRow, block.EndColumn, block.EndRow)
+        for row, line in enumerate(cells.getFormulaArray(), block.StartRow):
+            for column, formula in enumerate(line, block.StartColumn):
+                yield column, row, formula
+
+
+class _BlankCells:
+    """Calls to Calc are slow, so it is asked once about each column and each defined name."""
+
+    def __init__(self, document: Any) -> None:
+        self._document = document
+        self._sheets = list(document.Sheets)
+        self._numbers = {sheet.Name: number for number, sheet in enumerate(self._sheets)}
+        self._edges: dict[tuple[int, int], list[int]] = {}
+        self._names: dict[tuple[int, str], bool] = {}
+
+    def is_blank(self, sheet: int, word: str) -> bool:
+        cell = formulas.address(word)
+        if cell is not None:
+            number = sheet if cell.sheet is None else self._numbers.get(cell.sheet)
+            return number is not None and self._is_blank_at(number, cell.column, cell.row)
+        if word[0].isdigit():
+            return False
+        if (sheet, word) not in self._names:
+            self._names[sheet, word] = self._names_a_blank(sheet, word)
+        return self._names[sheet, word]
+
+    def _names_a_blank(self, sheet: int, name: str) -> bool:
+        for names in (self._sheets[sheet].NamedRanges, self._document.NamedRanges):
+            cells = names.getByName(name).ReferredCells if names.hasByName(name) else None
+            if cells is not None:
+                at = cells.RangeAddress
+                single = (at.StartColumn, at.StartRow) == (at.EndColumn, at.EndRow)
+                return single and self._is_blank_at(at.Sheet, at.StartColumn, at.StartRow)
+        return False
+
+    def _is_blank_at(self, sheet: int, column: int, row: int) -> bool:
+        if (sheet, column) not in self._edges:
+            columns = self._sheets[sheet].Columns
+            runs = columns.getByIndex(column).queryEmptyCells().RangeAddresses if column < columns.Count else ()
+            self._edges[sheet, column] = sorted(edge for run in runs for edge in (run.StartRow, run.EndRow + 1))
+        return bisect(self._edges[sheet, column], row) % 2 == 1
