@@ -55,11 +55,17 @@ class FluidPath:
     def clear_time(self) -> float:
         return float((self.starts + self.lengths)[self.busy].max(initial=0))
 
-    @cached_property
-    def outflow(self) -> Flow:
-        """What leaves, with the same capacities."""
-        first, last = (np.where(self.busy, self._capacities, rates) for rates in (self._first, self._last))
-        return Flow(self.starts, self.lengths, first, last, self._capacities, np.zeros_like(first))
+    def feeding(self, capacity: float) -> Flow:
+        """What leaves, as the flow into a next station. Equal neighbours merge, or each station would add pieces."""
+        first, last = self._departure_rates
+        level = first == last
+        opens = np.flatnonzero(np.append(True, ~(level[1:] & level[:-1] & (first[1:] == first[:-1]))))
+        lengths, nothing = np.add.reduceat(self.lengths, opens), np.zeros(len(opens))
+        return Flow(self.starts[opens], lengths, first[opens], last[opens], nothing + capacity, nothing)
+
+    @property
+    def _departure_rates(self) -> list[Array]:
+        return [np.where(self.busy, self._capacities, rates) for rates in (self._first, self._last)]
 
     def locate(self, times: Array) -> tuple[Array, Array]:
         """The piece that each time lies in, and how far into it. Times before the start count as the start."""
@@ -77,7 +83,7 @@ class FluidPath:
         return np.maximum(self._queues[pieces] + offsets * surplus, 0) * self.busy[pieces]
 
     def departed(self, pieces: Array, offsets: Array) -> Array:
-        first, last = self.outflow.first_rates, self.outflow.last_rates
+        first, last = self._departure_rates
         before = _running_total((first + last) / 2 * self.lengths)
         return before[pieces] + offsets * self._mean_rate(first, last, pieces, offsets)
 

@@ -218,9 +218,9 @@ def fluid_tandem(times: Times, arrival_rates: ArrivalRates, service_rates: Stati
     require_increasing(times)
     (rates,) = same_length(INTERVAL, len(times) - 1, arrival_rates=arrival_rates)
     nothing = np.zeros_like(rates)
-    flow, stations = delayed_flow(times, rates, rates, nothing, nothing, 0), []
+    outside = delayed_flow(times, rates, rates, nothing + service_rates[0], nothing, 0)
+    stations: list[Fluid] = []
     for index, rate in enumerate(service_rates):
-        served = flow._replace(capacities=np.full(len(flow.starts), rate))
-        stations.append(Fluid(served, float(times[0]), f"service_rates ({NODE.heading(index)}) is"))
-        flow = stations[-1].path.outflow
+        flow = stations[-1].path.feeding(rate) if stations else outside
+        stations.append(Fluid(flow, float(times[0]), f"service_rates ({NODE.heading(index)}) is"))
     return FluidTandem(stations)

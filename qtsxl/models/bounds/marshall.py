@@ -1,5 +1,7 @@
 """Marshall's lower bound on the mean wait in G/G/1: the root of z = E[max(0, z + service − interarrival)]."""
 
+from functools import cache
+
 import numpy as np
 
 from qtsxl.arrays import Array
@@ -8,17 +10,22 @@ from qtsxl.distributions.continuous import GAUSS_POINTS, panels
 from qtsxl.errors import AccuracyError, Limit
 from qtsxl.numerics.scalar_root import root_between
 
-PANELS = Limit(50_000, "distinct values in the two distributions of gg1_bounds", "round the values, or fit a family")
+WORK = Limit(
+    250_000,
+    "distinct values times phases in the distributions of gg1_bounds",
+    "round the values, use fewer phases, or use ggc_bounds",
+)
 
 
 def marshall_root(interarrival: Distribution, service: Distribution) -> float:
     arrival_edges, service_edges = _edges(interarrival), _edges(service)
-    PANELS.check(len(arrival_edges) + len(service_edges))
+    WORK.check((len(arrival_edges) + len(service_edges)) * (_terms(interarrival) + _terms(service)))
     slack = interarrival.mean - service.mean
 
     def next_wait(wait: float) -> float:
         return _mean_excess(service, service_edges, wait, interarrival, arrival_edges)
 
+    @cache
     def fall(wait: float) -> float:
         # The two are equal, and each cancels where the other does not.
         if wait < slack:
@@ -33,6 +40,12 @@ def marshall_root(interarrival: Distribution, service: Distribution) -> float:
         if low > 1e30 * interarrival.mean:
             raise AccuracyError("r0 is over 1e30 times between arrivals; give interarrival a lighter tail.")
     return root_between(fall, low, 8 * low)
+
+
+def _terms(law: Distribution) -> int:
+    """How many terms one value of the cdf costs: the listed phases, if there are any."""
+    lists = [value for value in law.parameters.values() if isinstance(value, tuple)]
+    return len(lists[0]) if lists and law.atoms is None else 1
 
 
 def _edges(law: Distribution) -> Array:

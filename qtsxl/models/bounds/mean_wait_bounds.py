@@ -145,7 +145,7 @@ def gg1_bounds(interarrival: Interarrival, service: Service) -> SingleServerBoun
     served.
 
     The upper bound is Kingman's. The lower one is the greater of Marchal's and of Marshall's r0, the root of
-    z = E[max(0, z + service − interarrival)], whose integral is taken by Gauss quadrature to about 12 digits. The
+    z = E[max(0, z + service − interarrival)], whose integral is taken by Gauss quadrature to 10 digits or more. The
     bounds on the departures follow from those on the wait. A bound is infinite where a variance that it needs is.
     """
     if interarrival.mean == math.inf:

@@ -86,3 +86,10 @@ def test_stations_in_series_act_as_the_slowest_so_far(seed):
     np.testing.assert_allclose(np.cumsum(result.Wq), [one.Wq for one in alone], rtol=1e-12)
     np.testing.assert_allclose(result.queue(moments).sum(axis=1), alone[-1].queue(moments), atol=1e-11)
     assert (result.clear_time[1:][stations[1:] >= slowest[:-1]] == times[0]).all()
+
+
+def test_the_pieces_do_not_multiply_along_a_line():
+    rates = np.random.default_rng(0).uniform(0, 2, 50)
+    result = qtsxl.fluid_tandem(np.arange(51), rates, np.linspace(2, 1, 100))
+    assert len(result._stations[-1].path.starts) < 200
+    assert result.Wq_total == pytest.approx(qtsxl.fluid(np.arange(51), rates, 1).Wq, rel=1e-12)
