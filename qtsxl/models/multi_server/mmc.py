@@ -32,6 +32,11 @@ class MMC(Result):
         c, a = self._servers, self._load
         return poisson_cdf(c, a) + poisson_pmf(c, a) * a / self._idle
 
+    @cached_property
+    def _p_at_once(self) -> Numbers:
+        """1 − p_wait, without its cancellation near saturation."""
+        return poisson_cdf(self._servers - 1, self._load) / self._poisson_total
+
     @measure()
     def L(self) -> Real:
         return self.Lq + self._load
@@ -71,18 +76,20 @@ class MMC(Result):
     @curve()
     def pn(self, n: AtCount) -> Real:
         served = np.minimum(n, self._servers)
-        return poisson_pmf(served, self._load) / self._poisson_total * self.rho ** (n - served)
+        # Near saturation a high power would magnify the rounding of rho.
+        decay = np.where(self.rho < 0.5, self.rho ** (n - served), np.exp(self._log_decay(n - served)))
+        return poisson_pmf(served, self._load) / self._poisson_total * decay
 
     @curve()
     def n_cdf(self, n: AtCount) -> Real:
         c, a = self._servers, self._load
         # The share of the waiting states that lies at or below n; 1 − rho^k would cancel near saturation.
-        share = -np.expm1(special.xlog1py(np.maximum(n - c + 1, 0), -np.minimum(self._idle / c, 1)))
+        share = -np.expm1(self._log_decay(np.maximum(n - c + 1, 0)))
         return poisson_cdf(np.minimum(n, c - 1), a) / self._poisson_total + self.p_wait * share
 
     @curve()
     def wq_cdf(self, t: AtTime) -> Real:
-        return 1 - self.p_wait * np.exp(-self._drain_rate * t)
+        return self._p_at_once - self.p_wait * np.expm1(-self._drain_rate * t)
 
     @curve()
     def w_cdf(self, t: AtTime) -> Real:
@@ -90,7 +97,7 @@ class MMC(Result):
         fast = np.maximum(self._service_rate, self._drain_rate) * t
         # The printed form is 0/0 where the two rates agree.
         after_waiting = -np.expm1(-slow) - slow * np.exp(-slow) * special.exprel(slow - fast)
-        return self.p_wait * after_waiting - (1 - self.p_wait) * np.expm1(-self._service_rate * t)
+        return self.p_wait * after_waiting - self._p_at_once * np.expm1(-self._service_rate * t)
 
     @curve()
     def wq_inv(self, p: AtLevel) -> Real:
@@ -100,6 +107,10 @@ class MMC(Result):
     @curve("Mean time to fall from i present to i − 1", Unit.TIME)
     def channel_busy_period(self, i: AtChannels) -> Real:
         return self._descent_time(np.minimum(i, self._servers))
+
+    def _log_decay(self, places: Numbers) -> Numbers:
+        """ln(rho) times a number of places in the queue."""
+        return special.xlog1py(places, -np.minimum(self._idle / self._servers, 1))
 
     def _descent_time(self, busy: Numbers) -> Numbers:
         ratio = branch(self._load > 0, _tail_over_state, lambda *_: 1.0, busy, self._servers, self._load)
