@@ -5,8 +5,10 @@ from typing import Annotated, TypeAlias
 from qtsxl.arrays import Array, Values
 from qtsxl.catalogue import CLASS, NODE, Matrix, Number, NumberList, Unit
 from qtsxl.catalogue.inputs import MOST_SERVERS
-from qtsxl.errors import InputError, refuse
+from qtsxl.errors import InputError, Limit, refuse
 from qtsxl.phrases import counted
+
+NETWORK_CLASSES = Limit(1000, "classes in a network", "merge some classes")
 
 ExternalRates: TypeAlias = Annotated[
     Values,

@@ -4,8 +4,10 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from qtsxl.arrays import Array
-from qtsxl.catalogue import NODE, Result, Unit, measure
+from qtsxl.arrays import Array, Real
+from qtsxl.catalogue import NODE, Result, Unit, curve, measure, same_length
+from qtsxl.catalogue.inputs import AtCount
+from qtsxl.models.network.inputs import AtCounts, AtNode, node_index
 
 NODE_MEANS = "L Lq W Wq rho throughput"
 TOTALS = "L_total Lq_total W_total Wq_total"
@@ -25,6 +27,10 @@ class Nodes(Result, ABC):
 
     def _stays(self) -> Array:
         return self.Wq + 1 / self._service_rates
+
+    def _per_visit(self, numbers: Array) -> Array:
+        """The times that mean numbers stand for; 0 without traffic."""
+        return np.where(self.throughput > 0, numbers / self.throughput, 0.0)
 
     @measure("Mean number at the node", per=NODE)
     def L(self) -> Array:
@@ -49,6 +55,24 @@ class Nodes(Result, ABC):
     @measure(per=NODE)
     def throughput(self) -> Array:
         return self._flows()
+
+
+class CountedNodes(Nodes):
+    """Nodes whose numbers have a known distribution."""
+
+    @abstractmethod
+    def _probabilities(self, index: Array, counts: Array) -> Array: ...
+
+    @abstractmethod
+    def _joint_probability(self, counts: Array) -> float: ...
+
+    @curve("Probability of n at the node")
+    def pn(self, node: AtNode, n: AtCount) -> Real:
+        return self._probabilities(node_index(node, len(self._servers)), n)
+
+    @curve("Probability of these numbers at the nodes", Unit.PROBABILITY, each=True)
+    def joint_pn(self, counts: AtCounts) -> Real:
+        return self._joint_probability(*same_length(NODE, len(self._servers), counts=counts))
 
 
 class OpenNodes(Nodes):

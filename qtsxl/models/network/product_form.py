@@ -2,13 +2,10 @@
 
 import numpy as np
 
-from qtsxl.arrays import Array, Numbers, Real, branch
-from qtsxl.catalogue import NODE, Unit, curve, same_length
-from qtsxl.catalogue.inputs import AtCount
+from qtsxl.arrays import Array, Numbers, branch
 from qtsxl.errors import UnstableError
 from qtsxl.models.multi_server.mmc import MMC
-from qtsxl.models.network.inputs import AtCounts, AtNode, node_index
-from qtsxl.models.network.nodes import OpenNodes
+from qtsxl.models.network.nodes import CountedNodes, OpenNodes
 from qtsxl.models.stability import saturated, too_few_servers
 from qtsxl.numerics.poisson import poisson_pmf
 
@@ -20,7 +17,7 @@ def require_stable_nodes(loads: Array, servers: Array, flow_error: float = 0.0) 
         raise UnstableError(f"Node {node + 1} is unstable: {too_few_servers(highest.item(node), servers.item(node))}")
 
 
-class IndependentNodes(OpenNodes):
+class IndependentNodes(OpenNodes, CountedNodes):
     def __init__(self, visits: Array, flows: Array, service_rates: Array, servers: Array) -> None:
         super().__init__(service_rates, servers)
         self._visit_counts, self._node_flows = visits, flows
@@ -35,16 +32,10 @@ class IndependentNodes(OpenNodes):
         queues = self._node_flows, self._service_rates, self._servers
         return np.asarray(branch(np.isfinite(self._servers), lambda *queue: MMC(*queue).Wq, lambda *_: 0.0, *queues))
 
-    @curve("Probability of n at the node")
-    def pn(self, node: AtNode, n: AtCount) -> Real:
-        return self._marginals(node_index(node, len(self._servers)), n)
+    def _joint_probability(self, counts: Array) -> float:
+        return float(np.prod(self._probabilities(np.arange(len(counts)), counts)))
 
-    @curve("Probability of these numbers at the nodes", Unit.PROBABILITY, each=True)
-    def joint_pn(self, counts: AtCounts) -> Real:
-        (counts,) = same_length(NODE, len(self._servers), counts=counts)
-        return np.prod(self._marginals(np.arange(len(counts)), counts))
-
-    def _marginals(self, index: Array, counts: Array) -> Numbers:
+    def _probabilities(self, index: Array, counts: Array) -> Numbers:
         return branch(
             np.isfinite(self._servers[index]),
             lambda n, *queue: MMC(*queue).pn(n),

@@ -1,0 +1,143 @@
+"""Closed networks with several classes, at processor-sharing servers and pure delays."""
+
+from typing import Annotated
+
+import numpy as np
+
+from qtsxl.arrays import Array, Values
+from qtsxl.catalogue import (
+    CLASS,
+    NODE,
+    Category,
+    Example,
+    Matrix,
+    NumberList,
+    Result,
+    Unit,
+    measure,
+    model,
+    same_length,
+)
+from qtsxl.errors import InputError
+from qtsxl.models.network.inputs import NETWORK_CLASSES
+from qtsxl.models.network.routing import NODES
+from qtsxl.numerics.mean_value import queues_on_arrival
+from qtsxl.phrases import shown
+
+Populations = Annotated[
+    Values, NumberList("Populations", "Number of customers of each class.", Unit.COUNT, whole=True, per=CLASS)
+]
+ServiceTimes = Annotated[
+    Values,
+    Matrix(
+        "Service times",
+        "Mean service time per visit: one row per class, one column per node.",
+        Unit.TIME,
+        rows=CLASS,
+        columns=NODE,
+    ),
+]
+Visits = Annotated[
+    Values, Matrix("Visits", "Mean visits per cycle: one row per class, one column per node.", rows=CLASS, columns=NODE)
+]
+OneOrNoLimit = Annotated[
+    Values,
+    NumberList(
+        "Servers",
+        "For each node, 1 for a server shared by all who are there, or inf for a delay without a queue.",
+        Unit.COUNT,
+        least=1,
+        whole=True,
+        infinite=True,
+        per=NODE,
+    ),
+]
+
+
+class ClosedMulticlass(Result):
+    def __init__(self, populations: Array, service_times: Array, visits: Array, servers: Array) -> None:
+        self._populations, self._service_times, self._servers = populations, service_times, servers
+        self._visits = visits * (populations > 0)[:, None]
+        present, shared = populations > 0, servers == 1
+        demands = (visits * service_times)[present]
+        self._found = np.zeros(visits.shape)
+        self._found[np.ix_(present, shared)] = queues_on_arrival(
+            populations[present], demands[:, shared], demands[:, ~shared].sum(axis=1)
+        )
+
+    @measure(per=NODE)
+    def throughput(self) -> Array:
+        return np.asarray(self.class_throughput.sum(axis=0))
+
+    @measure("Mean number at the node", per=NODE)
+    def L(self) -> Array:
+        return np.asarray(self.class_L.sum(axis=0))
+
+    @measure(per=NODE)
+    def rho(self) -> Array:
+        return (self.class_throughput * self._service_times).sum(axis=0) / self._servers
+
+    @measure("Rate of completed services", Unit.RATE, per=(CLASS, NODE))
+    def class_throughput(self) -> Array:
+        return self._visits * np.where(self._populations > 0, self._populations / self.cycle_time, 0.0)[:, None]
+
+    @measure("Mean number at the node", Unit.CUSTOMERS, per=(CLASS, NODE))
+    def class_L(self) -> Array:
+        return self.class_throughput * self.class_W
+
+    @measure("Mean time at the node, per visit", Unit.TIME, per=(CLASS, NODE))
+    def class_W(self) -> Array:
+        return np.where(self._visits > 0, self._service_times * (1 + self._found), 0.0)
+
+    @measure("Mean time of one cycle", Unit.TIME, per=CLASS)
+    def cycle_time(self) -> Array:
+        return np.asarray((self._visits * self.class_W).sum(axis=1))
+
+
+@model(
+    "Closed network with several classes",
+    Category.NETWORK,
+    measures="throughput L rho class_throughput class_L class_W cycle_time",
+    literature="Fundamentals of Queueing Theory, sections 5.3.1 and 5.5",
+    example=Example(
+        "20 clerks and 4 analysts use one database. A clerk thinks for 10 seconds and an analyst for 30 between "
+        "requests, each of which visits the processor and the disk several times.",
+        {
+            "populations": [20, 4],
+            "service_times": [[10, 0.05, 0.04], [30, 0.2, 0.06]],
+            "visits": [[1, 4, 3], [1, 12, 20]],
+            "servers": [np.inf, 1, 1],
+        },
+        time_unit="second",
+    ),
+)
+def closed_multiclass(
+    populations: Populations, service_times: ServiceTimes, visits: Visits, servers: OneOrNoLimit = 1
+) -> ClosedMulticlass:
+    """Each class has a fixed number of customers, and its own visits and mean service times, of any distribution. A
+    node is either one server shared equally by all who are there, or a delay without a queue.
+
+    Exact mean-value analysis over every mix of the classes up to the populations. With these two kinds of node it
+    adds and multiplies positive numbers only, and so is stable. An empty class or an unvisited node shows 0.
+    """
+    if service_times.shape != visits.shape and 1 not in (service_times.size, visits.size):
+        raise InputError(
+            "service_times is {} by {} but visits is {} by {}; give both one row per class and one column per "
+            "node.".format(*service_times.shape, *visits.shape)
+        )
+    service_times, visits = np.broadcast_arrays(service_times, visits)
+    classes, nodes = visits.shape
+    NETWORK_CLASSES.check(classes)
+    NODES.check(nodes)
+    (populations,) = same_length(CLASS, classes, populations=populations)
+    (servers,) = same_length(NODE, nodes, servers=servers)
+    for node in np.flatnonzero((servers > 1) & np.isfinite(servers))[:1]:
+        raise InputError(
+            f"servers is {shown(servers[node])} at node {node + 1}, which this model cannot solve; "
+            "give 1 or inf, or use closed for a single class."
+        )
+    if not populations.any():
+        raise InputError("populations are all 0, so the network is empty; give at least one class a customer.")
+    for idle in np.flatnonzero((populations > 0) & ~(visits * service_times).any(axis=1))[:1]:
+        raise InputError(f"Class {idle + 1} spends no time anywhere; give it visits and service_times at some node.")
+    return ClosedMulticlass(populations, service_times, visits, servers)
