@@ -33,11 +33,13 @@ from .models.multi_server.no_queue import mginf as mginf
 from .models.network.closed import closed as closed
 from .models.network.closed import cyclic as cyclic
 from .models.network.closed_multiclass import closed_multiclass as closed_multiclass
+from .models.network.closed_shortest import closed_shortest as closed_shortest
 from .models.network.jackson import jackson as jackson
 from .models.network.jackson_multiclass import jackson_multiclass as jackson_multiclass
 from .models.network.qna import qna as qna
 from .models.network.qna_routes import qna_routes as qna_routes
 from .models.network.series import series as series
+from .models.network.series_blocking import series_blocking as series_blocking
 from .models.network.variability import departure_scv as departure_scv
 from .models.network.variability import merge_scv as merge_scv
 from .models.network.variability import split_scv as split_scv
