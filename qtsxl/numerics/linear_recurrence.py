@@ -5,8 +5,10 @@ input is taken as the decimal that prints as it, so 0.1 is one tenth.
 """
 
 import decimal
+import itertools
 from collections.abc import Sequence
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +20,13 @@ WORK = Limit(
 )
 
 _DIGITS = (250, 500, 2000)
+_UNDERFLOW = Decimal("1e-330")
+
+
+class _Term(NamedTuple):
+    value: Decimal
+    #: The size of the largest number that went into it.
+    scale: Decimal
 
 
 def terms(coefficients: Array, starts: Array, forcing: Array, base: float, indices: Array) -> Array:
@@ -26,21 +35,18 @@ def terms(coefficients: Array, starts: Array, forcing: Array, base: float, indic
     order = len(starts) + len(forcing)
     # The first few indices are reached one term at a time, and the rest by leaps; the split is the cheapest one.
     leaps = np.append(np.cumsum((10 * (order + 2) ** 2 * np.log2(wanted + 2.0))[::-1])[::-1], 0)
-    costs = (order + 3.0) * np.append(0, wanted) + leaps
-    split = int(costs.argmin())
-    previous = None
-    for digits in _DIGITS:
-        WORK.check(costs[split] * max(1, digits / 500) ** 2)
-        with decimal.localcontext(_context(digits)):
-            a, f, b = _decimals(coefficients), _decimals(forcing), Decimal(repr(base))
-            early = _recur(a, _decimals(starts), f, b, max([order, *wanted[:split].tolist()]))
-            for _ in f:  # each factor x − base takes one power out of the forcing
-                a = [high - b * low for high, low in zip([*a, Decimal(0)], [Decimal(0), *a], strict=True)]
-            found = [early[n] for n in wanted[:split]] + [_leap(a, early, n) for n in wanted[split:].tolist()]
-            values = np.array([float(value) for value in found])
-            if previous is not None and all(map(_agree, found, previous)):
-                return values[places]
-        previous = found
+    costs = (order + 3.0) * np.append(0, wanted) + 5 * np.arange(len(leaps)) + leaps
+    # Where leaps cancel, single terms may yet be exact.
+    for split in dict.fromkeys([int(costs.argmin()), len(wanted)]):
+        previous = None
+        for digits in _DIGITS:
+            WORK.check(costs[split] * max(1, digits / 500) ** 2)
+            with decimal.localcontext(_context(digits)):
+                a, y, f = map(_decimals, (coefficients, starts, forcing))
+                found = _solve(a, y, f, Decimal(repr(base)), wanted[:split].tolist(), wanted[split:].tolist())
+                if previous is not None and all(map(_settled, found, previous)):
+                    return np.array([float(term.value) for term in found])[places]
+            previous = found
     raise AccuracyError("n is too large for this equation, whose solutions cancel; ask for an earlier term.")
 
 
@@ -79,10 +85,23 @@ def _decimals(values: Array) -> list[Decimal]:
     return [Decimal(repr(value)) for value in values.tolist()]
 
 
-def _agree(new: Decimal, old: Decimal) -> bool:
-    """Whether more digits changed nothing, or only shrank what rounding had left of a zero."""
-    vanishing = abs(new) < Decimal("1e-330") and abs(old) < Decimal("1e-130")
-    return vanishing or abs(new - old) <= abs(new) * Decimal("1e-17")
+def _settled(new: _Term, old: _Term) -> bool:
+    """Whether more digits changed nothing, and are enough to tell the term from a remnant of cancellation."""
+    tolerance = max(abs(new.value), _UNDERFLOW).scaleb(-17)
+    if new.scale.scaleb(20 - decimal.getcontext().prec) > tolerance:
+        return False
+    vanishing = abs(new.value) < _UNDERFLOW and abs(old.value) < old.scale.scaleb(-200)
+    return vanishing or abs(new.value - old.value) <= tolerance
+
+
+def _solve(
+    a: list[Decimal], starts: list[Decimal], forcing: list[Decimal], base: Decimal, near: list[int], far: list[int]
+) -> list[_Term]:
+    values = _recur(a, starts, forcing, base, max([len(starts) + len(forcing), *near]))
+    scales = list(itertools.accumulate(map(abs, values), max))
+    for _ in forcing:  # each factor x − base takes one power out of the forcing
+        a = [high - base * low for high, low in zip([*a, Decimal(0)], [Decimal(0), *a], strict=True)]
+    return [_Term(values[n], scales[n]) for n in near] + [_leap(a, values, n) for n in far]
 
 
 def _recur(a: list[Decimal], starts: list[Decimal], forcing: list[Decimal], base: Decimal, last: int) -> list[Decimal]:
@@ -96,7 +115,7 @@ def _recur(a: list[Decimal], starts: list[Decimal], forcing: list[Decimal], base
     return values
 
 
-def _leap(a: list[Decimal], starts: list[Decimal], n: int) -> Decimal:
+def _leap(a: list[Decimal], starts: list[Decimal], n: int) -> _Term:
     """y(n) of an unforced recurrence: xⁿ modulo the characteristic polynomial gives its weights on the first terms."""
     order = len(a) - 1
     weights = [Decimal(1)]
@@ -111,7 +130,7 @@ def _leap(a: list[Decimal], starts: list[Decimal], n: int) -> Decimal:
             for back, coefficient in enumerate(a[1:], 1):
                 product[-back] -= top * coefficient
         weights = product
-    return _dot(weights, starts)
+    return _Term(_dot(weights, starts), max(map(abs, map(Decimal.__mul__, weights, starts))))
 
 
 def _dot(left: Sequence[Decimal], right: Sequence[Decimal]) -> Decimal:

@@ -101,11 +101,13 @@ def transient(
     VALUES.check(len(times) * columns)
     firsts, lasts = poisson_window(means)
     per_jump = _step_cost(jump) + (0 if rewards is None else size * columns / 8) + 4 * columns * integrate
-    by_jumps = lasts.max() * per_jump + np.sum(lasts - firsts) * (100 + columns / 8)
+    mixing = (lasts - firsts) * (100 + columns / 8)
+    by_jumps = lasts.max() * per_jump + mixing.sum()
     by_squaring = _squaring_cost(jump, 8 * means) * (1 + integrate) + _TAYLOR_TERMS * _product_cost(jump)
+    by_squaring += len(times) * (5000 + 8 * size)  # for the jumps that cover what remains of each time
     if limit is not None and min(by_jumps, by_squaring) > WORK.most / 10:
-        settled = _jumps_to_settle(jump, initial, limit, min(by_jumps, by_squaring, WORK.most) / 2 / per_jump)
-        if settled is not None:
+        settled = _jumps_to_settle(jump, initial, limit, min(by_jumps, by_squaring, WORK.most) / 5 / per_jump)
+        if settled is not None and mixing[firsts <= settled].sum() <= WORK.most:
             return _by_jumps(jump, rate, initial, means, rewards, integrate, settled)
     WORK.check(min(by_jumps, by_squaring))
     if by_jumps <= by_squaring:
@@ -125,7 +127,7 @@ def after_steps(matrix: Array, initial: Array, counts: Array, limit: Array | Non
     by_steps = float(counts.max()) * _step_cost(jump)
     by_squaring = _squaring_cost(jump, counts)
     if limit is not None and min(by_steps, by_squaring) > WORK.most / 10:
-        settled = _jumps_to_settle(jump, initial, limit, min(by_steps, by_squaring, WORK.most) / 2 / _step_cost(jump))
+        settled = _jumps_to_settle(jump, initial, limit, min(by_steps, by_squaring, WORK.most) / 5 / _step_cost(jump))
         if settled is not None:
             counts, by_steps = np.minimum(counts, settled), 0
     WORK.check(min(by_steps, by_squaring))
@@ -272,6 +274,8 @@ def _climb(matrix: Array, spent: Array | None, at: Array, integral: Array, steps
         if spent is not None:
             spent[spent < least] = 0.0
             spent = spent + matrix @ spent
-        matrix = matrix @ matrix
+        before, matrix = matrix, matrix @ matrix
         # Rows that sum to 1 keep slow states accurate beside fast ones.
         matrix /= matrix.sum(axis=1, keepdims=True)
+        if spent is None and (np.abs(matrix - before) <= 1e-14 * matrix + least).all():
+            steps = np.minimum(steps, 1)  # it is its own square, so one step is as good as many

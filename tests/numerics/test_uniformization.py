@@ -56,6 +56,12 @@ def test_a_sparse_infinite_server_chain_gives_its_known_mean(speed):
     assert_allclose(found.integral[:, 0], 100 * times - mean / speed, rtol=1e-12)
 
 
+def test_squaring_does_not_stop_while_a_slow_leak_remains():
+    rates = np.array([[0, 1, 0], [1, 0, 2e-40], [0, 0, 0]])
+    found = transient(rates, np.eye(3)[0], np.array([1e20, 1e40, 1e60]))
+    assert_allclose(found.at[:, 2], -np.expm1([-1e-20, -1, -1e20]), rtol=1e-12)
+
+
 def test_a_large_chain_stops_at_its_known_limit():
     size, times = 1000, np.array([1e-3, 1e50])
     limit, initial = np.full(size, 1 / size), np.eye(1, size)[0]

@@ -217,7 +217,7 @@ def dtmc(matrix: Transitions, initial: Initial = None) -> DiscreteChain:
     chain may be periodic or have several closed classes; long-run shares are then those from the initial probabilities.
 
     Grassmann-Taksar-Heyman elimination never subtracts, so tiny probabilities keep their relative accuracy. Many steps
-    are taken by repeated squaring. A mean time is infinite unless its event is certain.
+    are taken by repeated squaring. A mean time is infinite if its event is uncertain, or beyond 1e308.
     """
     STATES.check(len(matrix))
     sums = matrix.sum(axis=1)
@@ -243,8 +243,8 @@ def ctmc(generator: Generator, initial: Initial = None) -> ContinuousChain:
     closed classes; long-run shares are then those from the initial probabilities.
 
     Grassmann-Taksar-Heyman elimination never subtracts, so rates of very different sizes do no harm. Probabilities at
-    a time come from uniformization, or from repeated squaring if the chain is stiff. A mean time is infinite unless
-    its event is certain.
+    a time come from uniformization, or from repeated squaring if the chain is stiff. A mean time is infinite if its
+    event is uncertain, or beyond 1e308.
     """
     STATES.check(len(generator))
     moves = off_diagonal(generator)

@@ -30,6 +30,14 @@ def test_a_decaying_solution_is_not_swamped_by_a_growing_one():
     assert qtsxl.difference_equation([3, -7, 2], [3, 1]).term(400) == pytest.approx(3.0**-399, rel=1e-14, abs=0)
 
 
+def test_total_cancellation_is_not_mistaken_for_zero():
+    assert qtsxl.difference_equation([1, -11, 10], [1, 1]).term([900, 5000]).tolist() == [1, 1]
+    alternating = qtsxl.difference_equation([1, -1, -100, 100], [3, 1, 201])  # 10ⁿ + (−10)ⁿ + 1
+    assert alternating.term(101) == 1
+    with pytest.raises(qtsxl.InputError, match="cancel"):
+        alternating.term(3001)
+
+
 def test_distant_terms():
     assert qtsxl.difference_equation([1, -1], [0], [1, 1]).term(10**9) == 10**9 * (10**9 + 1) / 2
     assert qtsxl.difference_equation([1, -1, 1], [0, 1]).term([6 * 10**13 + 4, 6 * 10**13]).tolist() == [-1, 0]
