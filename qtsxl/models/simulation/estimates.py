@@ -1,0 +1,67 @@
+"""Measures that average the replications, each with a twin for the half-width of its 95% interval."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from qtsxl.arrays import Numbers
+from qtsxl.catalogue import Axis, Result, Unit, measure
+from qtsxl.catalogue.measures import MeasureAttribute
+from qtsxl.catalogue.terms import USUAL_MEASURES
+from qtsxl.errors import NotApplicableError
+from qtsxl.numerics.simulation.outcome import Outcome
+
+_GROW_WITH_WAITS = ("L", "Lq", "W", "Wq", "L_total", "W_total")
+
+
+class Estimates(Result):
+    """``endless_wait`` says that the true mean wait is infinite, however finite the run's."""
+
+    def __init__(self, outcome: Outcome, endless_wait: bool) -> None:
+        self._outcome, self._endless_wait = outcome, endless_wait
+
+    def _mean(self, name: str, per: Axis | None = None) -> Numbers:
+        if self._endless_wait and name in _GROW_WITH_WAITS:
+            raise NotApplicableError(
+                f"{name} has no estimate, since so heavy a tail of service times makes the mean wait infinite; "
+                "use a larger shape, or limit the queue."
+            )
+        return _known(self._outcome.estimate(name)[0], name, per, "no replication measured it; raise customers")
+
+    def _halfwidth(self, name: str, per: Axis | None) -> Numbers:
+        self._mean(name, per)
+        fault = "it needs two replications that measured it; raise replications or customers"
+        return _known(self._outcome.estimate(name)[1], f"{name}_halfwidth", per, fault)
+
+
+def _known(values: Numbers, name: str, per: Axis | None, fault: str) -> Numbers:
+    for index in np.flatnonzero(np.isnan(values))[:1]:
+        raise NotApplicableError(f"{name} is unknown{f' for {per.heading(index)}' if per else ''}, as {fault}.")
+    return values
+
+
+def estimated(
+    name: str, per: Axis | None = None, label: str | None = None
+) -> tuple[MeasureAttribute[Any], MeasureAttribute[Any]]:
+    """The attributes ``name`` and ``name_halfwidth``."""
+    usual_label, unit = USUAL_MEASURES[name]
+    label = label or usual_label
+    widest = 1 if unit in (Unit.PROBABILITY, Unit.FRACTION) else np.inf
+
+    def declared(attribute: str, text: str, compute: Callable[[Estimates], Any]) -> MeasureAttribute[Any]:
+        compute.__name__ = attribute
+        return measure(text, unit, per=per or ())(compute)
+
+    return (
+        declared(name, label, lambda result: result._mean(name, per)),
+        declared(
+            f"{name}_halfwidth",
+            f"{label}: 95% half-width",
+            lambda result: np.minimum(result._halfwidth(name, per), widest),
+        ),
+    )
+
+
+def with_halfwidths(names: str) -> str:
+    return " ".join(f"{name} {name}_halfwidth" for name in names.split())

@@ -1,0 +1,123 @@
+"""The inputs that say how long a simulation runs, their limits, and the running itself."""
+
+from concurrent.futures import Executor
+from contextlib import closing
+from functools import partial
+from typing import Annotated, Protocol, TypeAlias
+
+from qtsxl.arrays import Whole
+from qtsxl.catalogue import Number, Unit
+from qtsxl.catalogue.context import in_cell, tracked
+from qtsxl.catalogue.inputs import MOST_SERVERS
+from qtsxl.errors import InputTypeError, Limit
+from qtsxl.numerics.simulation.outcome import Outcome
+from qtsxl.numerics.simulation.plan import Plan, in_order, usable_cores
+from qtsxl.phrases import described
+
+_SHORTEN = "lower customers or replications"
+VISITS = Limit(10_000_000_000, "simulated visits to a station", _SHORTEN)
+VISITS_IN_CELL = Limit(50_000_000, "simulated visits in a cell", f"{_SHORTEN}, or run it from Python or the shell")
+VISITS_IN_CELL_UNCOMPILED = Limit(2_500_000, "simulated visits in a cell without numba", _SHORTEN)
+SETUPS = Limit(1_000_000, "replications times classes or nodes", "make fewer, longer replications")
+SETUPS_IN_CELL = Limit(20_000, "replications times classes or nodes in a cell", "make fewer, longer replications")
+
+# Even the shortest run may draw this many numbers to see its last customer out.
+_LEAST_OVERTIME = 2e7
+
+ServersOrNoLimit: TypeAlias = Annotated[
+    Whole,
+    Number(
+        "Servers",
+        "Number of identical servers; inf if nobody ever waits.",
+        Unit.COUNT,
+        least=1,
+        most=MOST_SERVERS,
+        whole=True,
+        infinite=True,
+    ),
+]
+Customers: TypeAlias = Annotated[
+    Whole,
+    Number(
+        "Customers",
+        "Arrivals measured in each replication; four times as many halve the half-widths.",
+        Unit.COUNT,
+        least=1,
+        whole=True,
+    ),
+]
+Replications: TypeAlias = Annotated[
+    Whole,
+    Number("Replications", "Independent runs, whose spread gives the half-widths.", Unit.COUNT, least=1, whole=True),
+]
+Warmup: TypeAlias = Annotated[
+    Whole | None,
+    Number(
+        "Warm-up",
+        "Arrivals skipped before measuring starts; a tenth of the customers if left out.",
+        Unit.COUNT,
+        whole=True,
+    ),
+]
+Seed: TypeAlias = Annotated[
+    Whole, Number("Seed", "Fixes the random numbers; change it for another sample.", Unit.COUNT, whole=True)
+]
+
+_WORKERS = Number("Workers", "Threads that run the replications.", Unit.COUNT, least=1, most=1024, whole=True)
+
+
+class System(Protocol):
+    def simulate(self, plan: Plan, numbers: range) -> Outcome: ...
+
+
+class Experiment:
+    """A run that is within the limits. ``visits`` is the mean number that one customer makes, and ``placed`` the
+    number present at the start.
+    """
+
+    def __init__(
+        self,
+        customers: int,
+        replications: int,
+        warmup: int | None,
+        seed: int,
+        executor: Executor | None,
+        workers: int | None,
+        *,
+        groups: int = 1,
+        visits: float = 1,
+        placed: int | None = None,
+    ) -> None:
+        if executor is not None and not isinstance(executor, Executor):
+            raise InputTypeError(
+                f"executor is {described(executor)}; give a concurrent.futures executor, "
+                "such as a Dask client's get_executor()."
+            )
+        self._executor = executor
+        self._workers = None if workers is None else _WORKERS.check("workers", workers)
+        warmup = customers // 10 if warmup is None else warmup
+        each = round((warmup + customers) * min(visits, 1e200)) + (placed or 0)
+        limit = VISITS_IN_CELL if in_cell.get() else VISITS
+        limit.check(each * replications)
+        (SETUPS_IN_CELL if in_cell.get() else SETUPS).check(replications * groups)
+
+        from qtsxl.numerics.simulation.compiler import COMPILED
+
+        if not COMPILED:
+            # Plain Python gains nothing from threads.
+            self._workers = self._workers or 1
+            if in_cell.get():
+                limit = VISITS_IN_CELL_UNCOMPILED
+                limit.check(each * replications)
+        overtime = min(_LEAST_OVERTIME + 10 * each, 2 * limit.most / replications)
+        self.plan = Plan(customers, replications, warmup, seed, overtime)
+
+    def run(self, system: System) -> Outcome:
+        batches = self.plan.batches
+        work = partial(system.simulate, self.plan)
+        with closing(in_order(work, batches, self._executor, self._workers or usable_cores())) as outcomes:
+            steps = iter(tracked(outcomes, "replications" if len(batches[0]) == 1 else "batches", len(batches)))
+            total = next(steps)
+            for outcome in steps:
+                total.merge(outcome)
+        return total

@@ -1,0 +1,97 @@
+"""Simulation of one station with several classes of customers."""
+
+import math
+from concurrent.futures import Executor
+from typing import Annotated
+
+from qtsxl.catalogue import CLASS, Accuracy, Category, Choice, Example, LawList, model, same_length
+from qtsxl.catalogue.laws import LawsOrTexts
+from qtsxl.errors import Limit
+from qtsxl.models.simulation import checks
+from qtsxl.models.simulation.estimates import Estimates, estimated, with_halfwidths
+from qtsxl.models.simulation.runs import Customers, Experiment, Replications, Seed, ServersOrNoLimit, Warmup
+from qtsxl.models.stability import require_stable
+
+CLASSES = Limit(3000, "classes in a simulation", "merge some classes")
+
+Interarrivals = Annotated[
+    LawsOrTexts,
+    LawList("Times between arrivals", "Distribution of the time between each class's arrivals.", per=CLASS),
+]
+Services = Annotated[LawsOrTexts, LawList("Service times", "Distribution of each class's service time.", per=CLASS)]
+Discipline = Annotated[
+    str,
+    Choice(
+        "Discipline",
+        "nonpreemptive (class 1 goes first), preemptive (it also interrupts a service, which resumes later) "
+        "or fcfs (no priorities).",
+        options=("nonpreemptive", "preemptive", "fcfs"),
+    ),
+]
+
+
+class SimulatedClasses(Estimates):
+    L, L_halfwidth = estimated("L", CLASS)
+    Lq, Lq_halfwidth = estimated("Lq", CLASS)
+    W, W_halfwidth = estimated("W", CLASS)
+    Wq, Wq_halfwidth = estimated("Wq", CLASS)
+    L_total, L_total_halfwidth = estimated("L_total")
+    W_total, W_total_halfwidth = estimated("W_total", label="Mean time in system, all classes")
+
+
+@model(
+    "Priority classes by simulation",
+    Category.SIMULATION,
+    measures=with_halfwidths("L Lq W Wq L_total W_total"),
+    literature="Fundamentals of Queueing Theory, section 9.3",
+    accuracy=Accuracy.ESTIMATE,
+    example=Example(
+        "An emergency room with 3 doctors sees critical, urgent and minor cases, in that order. They arrive about "
+        "every 90, 30 and 20 minutes, and take 50, 30 and 15 minutes.",
+        {
+            "interarrivals": ["exp(mean=90)", "exp(mean=30)", "exp(mean=20)"],
+            "services": ["lognormal(mean=50, scv=0.5)", "erlang(mean=30, k=3)", "uniform(low=5, high=25)"],
+            "servers": 3,
+            "customers": 10_000,
+        },
+        vary="servers",
+        time_unit="minute",
+    ),
+)
+def sim_classes(
+    interarrivals: Interarrivals,
+    services: Services,
+    servers: ServersOrNoLimit = 1,
+    discipline: Discipline = "nonpreemptive",
+    customers: Customers = 100_000,
+    replications: Replications = 10,
+    warmup: Warmup = None,
+    seed: Seed = 0,
+    *,
+    executor: Executor | None = None,
+    workers: int | None = None,
+) -> SimulatedClasses:
+    """Classes of customers, each with its own distributions of the time between arrivals and of service, share
+    identical servers and an unlimited queue. Class 1 has the highest priority; within a class the first come is the
+    first served.
+
+    Discrete-event simulation, in which customers counts the arrivals of all classes together. A preemption displaces
+    the latest arrival of the lowest class in service, and the time displaced counts as waiting. Measures average the
+    replications, and the half-widths are those of 95% Student intervals.
+    """
+    interarrivals, services = same_length(CLASS, interarrivals=interarrivals, services=services)
+    CLASSES.check(len(services))
+    load = math.fsum(
+        checks.arrival_rate(f"interarrivals ({CLASS.heading(index)})", gap) * service.mean
+        for index, (gap, service) in enumerate(zip(interarrivals, services, strict=True))
+    )
+    if servers < math.inf:
+        require_stable(load, servers)
+    for index, service in enumerate(services):
+        checks.require_finite_mean(f"services ({CLASS.heading(index)})", service)
+    experiment = Experiment(customers, replications, warmup, seed, executor, workers, groups=len(services))
+
+    from qtsxl.numerics.simulation.station import StationSystem
+
+    outcome = experiment.run(StationSystem(interarrivals, services, servers, discipline, by_class=True))
+    return SimulatedClasses(outcome, any(checks.endless_mean_wait(service, load, servers) for service in services))

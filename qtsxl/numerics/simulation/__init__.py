@@ -1,0 +1,1 @@
+"""Discrete-event simulation. Importing ``compiler``, or a module that holds a kernel, loads numba."""

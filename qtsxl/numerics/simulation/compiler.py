@@ -1,0 +1,86 @@
+"""One source, two ways to run it: compiled by numba, or as plain Python where numba is missing.
+
+A kernel works on tables of records, each declared as a dataclass of ints and floats. Compiled, a table is a numpy
+record array; otherwise it is a list of the dataclass's objects, which Python reads several times faster.
+"""
+
+import dataclasses
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+
+from qtsxl.arrays import Array
+
+try:
+    import numba
+
+    COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
+except ImportError:
+    COMPILED = False
+
+Row = TypeVar("Row")
+Function = TypeVar("Function", bound=Callable[..., Any])
+Table: TypeAlias = list[Row]
+
+# Kernels allocate nothing, so they need no reference counts, which cost more than the events themselves.
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER_OPTIONS: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+
+
+def inner(function: Function) -> Function:
+    """Mark a function that only kernels call."""
+    return numba.njit(**_INNER_OPTIONS)(function) if COMPILED else function
+
+
+def kernel(function: Function) -> Function:
+    """Mark a function that Python calls. It is compiled on its first call, and kept on disk for later processes."""
+    if not COMPILED:
+        return function
+    # numba names its cache files by this, and would not notice a change to an inner function in another file.
+    function.__qualname__ += f"_{_sources_digest()}"
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:
+        # Neither the install folder nor the user's cache folder can be written to.
+        return numba.njit(**_OPTIONS)(function)
+
+
+@cache
+def _sources_digest() -> str:
+    sources = sorted(Path(__file__).parent.glob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+
+
+def _fields_as_dtype(kind: Any) -> np.dtype:
+    fields = [(field.name, np.int64 if field.type is int else np.float64) for field in dataclasses.fields(kind)]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+_layout: Callable[[Any], np.dtype] = cache(_fields_as_dtype)
+
+
+def table(kind: type[Row], size: int, **columns: Any) -> Table[Row]:
+    """``size`` records, all zero but for the given columns: one value for all rows, or one for each."""
+    rows: Any = np.zeros(size, _layout(kind))
+    for name, values in columns.items():
+        rows[name] = values
+    return rows if COMPILED else [kind(*row) for row in rows.tolist()]
+
+
+def extended(rows: Table[Row], kind: type[Row], extra: int) -> Table[Row]:
+    longer = table(kind, len(rows) + extra)
+    longer[: len(rows)] = rows
+    return longer
+
+
+def column(rows: Any, name: str) -> Array:
+    return np.array(rows[name] if COMPILED else [getattr(row, name) for row in rows])
+
+
+def shared(array: Array) -> Any:
+    """An array as a kernel takes it. Plain Python reads a memoryview faster, and gets plain floats from it."""
+    return array if COMPILED else array.data

@@ -1,0 +1,72 @@
+"""The simulator's unit of time, chosen so that events which should coincide do.
+
+In binary 0.1 + 0.2 is not 0.3, so an arrival and a departure that are due together would fall in either order.
+Where the values that the laws take with positive probability share a step, they become whole numbers of ticks.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from qtsxl.arrays import Array
+from qtsxl.distributions import Distribution
+
+#: How far, relatively, a typed or computed time may lie from the multiple of the step that it stands for.
+ROUNDING = 1e-14
+#: Up to this many steps, a simulated time is counted exactly and not in a bin.
+EXACT_STEPS = 4096
+_MOST_DIVISIONS = 10**6
+
+
+@dataclass(frozen=True)
+class Ticks:
+    #: One tick, in the user's unit of time. No law's mean is shorter, unless it is 0.
+    length: float
+    #: The ticks in the common step, a power of two; 0 if there is no such step.
+    step: float
+
+    @classmethod
+    def suiting(cls, laws: Sequence[Distribution]) -> "Ticks":
+        atoms = np.unique(np.concatenate([[], *map(exact_values, laws)]))
+        step = _common_step(atoms[atoms > 0])
+        base = step or 1.0
+        shortest = min(law.mean for law in laws if law.mean > 0)
+        halvings = math.ceil(math.log2(base / shortest))
+        ticks = 2.0 ** (max(halvings, 0) if step else halvings)
+        return cls(base / ticks, ticks if step else 0.0)
+
+    def convert(self, times: Array, law: Distribution) -> Array:
+        """Values of this law, as ticks."""
+        ticks = times * (1 / self.length)
+        return np.rint(ticks / self.step) * self.step if self.step and is_discrete(law) else ticks
+
+
+def is_discrete(law: Distribution) -> bool:
+    return law.is_whole or law.atoms is not None
+
+
+def exact_values(law: Distribution) -> Array:
+    """The values that have a positive probability; of a geometric law, the first ``EXACT_STEPS``."""
+    if law.is_whole and law.support[1] == math.inf:
+        return np.arange(1.0, EXACT_STEPS + 1)
+    return np.zeros(0) if law.atoms is None else law.atoms[0]
+
+
+def _common_step(values: Array) -> float:
+    """The greatest step of which all these ascending values are multiples, or 0."""
+    if not len(values):
+        return 0.0
+    ratios, divisions = values / values[0], 1
+    while divisions <= _MOST_DIVISIONS:
+        multiples = ratios * divisions
+        misfits = multiples[np.abs(multiples - np.rint(multiples)) > ROUNDING * multiples]
+        if not len(misfits):
+            return float(values[0]) / divisions
+        finer = Fraction(misfits[0]).limit_denominator(_MOST_DIVISIONS // divisions).denominator
+        if finer == 1:
+            break
+        divisions *= finer
+    return 0.0
