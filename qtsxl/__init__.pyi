@@ -45,6 +45,9 @@ from .models.network.variability import merge_scv as merge_scv
 from .models.network.variability import split_scv as split_scv
 from .models.priority.priority import priority as priority
 from .models.priority.sjf import sjf as sjf
+from .models.simulation.sim import sim as sim
+from .models.simulation.sim_classes import sim_classes as sim_classes
+from .models.simulation.sim_network import sim_network as sim_network
 from .models.single_server.impatience import balking as balking
 from .models.single_server.impatience import reneging as reneging
 from .models.single_server.mm1 import mm1 as mm1
