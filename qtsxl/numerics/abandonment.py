@@ -11,9 +11,11 @@ from collections.abc import Callable
 from functools import cached_property, partial
 
 import numpy as np
+from scipy import special
 
 from qtsxl.arrays import Array, Numbers, branch
 from qtsxl.numerics.erlang import loss_and_complement
+from qtsxl.numerics.poisson import poisson_cdf
 
 _points, _weights = np.polynomial.legendre.leggauss(24)
 _NODES, _WEIGHTS = (_points + 1) / 2, _weights / 2
@@ -27,9 +29,13 @@ Factor = Callable[[Array, Numbers], Array]
 
 
 class ImpatientQueue:
-    """Needs a positive load and a positive patience rate."""
+    """Needs a positive load. The patience rate may be 0 if the load is below the servers."""
+
+    p_admitted, p_block = 1.0, 0.0
 
     def __init__(self, servers: Numbers, load: Numbers, patience_rate: Numbers) -> None:
+        # A smaller rate changes no figure within rounding error, and the integrals would underflow.
+        patience_rate = np.maximum(patience_rate, 1e-30 * np.maximum(servers - load, 0) * (1 - load / servers))
         self._servers, self._load, self._patience_rate = servers, load, patience_rate
         surplus = (servers - load) + patience_rate
         #: The load still waiting at the peak of g, and how steeply ln g falls there if that is at 0.
@@ -39,6 +45,18 @@ class ImpatientQueue:
         #: g(0) over its peak. All integrals are relative to the peak too, so that none overflows in overload.
         self._origin = self._height(0.0)
         self._full, self._free = loss_and_complement(servers, load)
+
+    @property
+    def p_empty(self) -> Numbers:
+        empty_given_no_queue = branch(
+            self._load > self._servers,
+            lambda c, a, full: full * np.exp(special.gammaln(c + 1) - c * np.log(a)),
+            lambda c, a, _: np.exp(-a) / poisson_cdf(c, a),
+            self._servers,
+            self._load,
+            self._full,
+        )
+        return empty_given_no_queue * self._origin / self._total
 
     @property
     def p_wait(self) -> Numbers:
