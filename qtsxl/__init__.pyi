@@ -16,6 +16,11 @@ from .models.bounds.ggc import ggc as ggc
 from .models.bounds.mean_wait_bounds import gg1_bounds as gg1_bounds
 from .models.bounds.mean_wait_bounds import ggc_bounds as ggc_bounds
 from .models.bounds.saturated import saturated as saturated
+from .models.design.n_policy import n_policy as n_policy
+from .models.design.optimal_capacity import optimal_capacity as optimal_capacity
+from .models.design.optimal_servers import optimal_servers as optimal_servers
+from .models.design.optimal_service_rate import optimal_service_rate as optimal_service_rate
+from .models.design.optimal_switch import optimal_switch as optimal_switch
 from .models.inference.dispersion import dispersion as dispersion
 from .models.inference.exponentiality import exponentiality as exponentiality
 from .models.inference.fit import fit as fit
@@ -25,6 +30,7 @@ from .models.inference.rates import estimate_mek1 as estimate_mek1
 from .models.inference.rates import estimate_mg1 as estimate_mg1
 from .models.inference.rates import estimate_mm1 as estimate_mm1
 from .models.inference.welch import welch as welch
+from .models.multi_server.erlang_a import erlang_a as erlang_a
 from .models.multi_server.finite_source import finite_source as finite_source
 from .models.multi_server.mmc import mmc as mmc
 from .models.multi_server.mmck import mmck as mmck
