@@ -17,11 +17,14 @@ from qtsxl.numerics.banded_chain import BandedChain
 STATES = Limit(50_000, "states in a network's Markov chain", "use fewer nodes, places or customers, or simulate")
 MOVES = Limit(6_000_000, "moves in a network's Markov chain", "use fewer nodes or customers, or simulate")
 
-_MOST_ELIMINATION = 1.5e10
-_IMBALANCE = 1e-13
+# A few seconds of each method: in multiplications, and in moves summed over the rounds.
+_MOST_ELIMINATION, _MOST_ITERATION = 1.5e10, 3.5e7
+# What a round costs besides, in moves.
+_PER_STATE, _PER_ROUND = 25, 100_000
+_IMBALANCE, _DISAGREEMENT, _RARE_JUMP = 1e-13, 3e-10, 1e-4
 # Below this share of all jumps, a state's balance is lost to underflow.
 _NEGLIGIBLE = 1e-250
-_ROUNDS, _SWEEPS, _KRYLOV_STEPS = 40, 10, 40
+_SWEEPS, _KRYLOV_STEPS = 10, 40
 
 
 @np.errstate(all="ignore")
@@ -35,30 +38,40 @@ def stationary_probabilities(size: int, sources: Array, targets: Array, rates: A
     jumps = sparse.csr_array((rates / leaving[sources], (sources, targets)), shape=(size, size))
     banded = BandedChain(jumps)
     shares = banded.visit_shares() if banded.work <= _MOST_ELIMINATION else _iterated(jumps)
-    if not _imbalance(jumps, shares / shares.sum()) <= 10 * _IMBALANCE:
-        raise AccuracyError(
-            "The balance equations of this network did not converge; use less unequal rates, or simulate."
-        )
+    if not _gap(shares, shares @ jumps) <= 10 * _IMBALANCE:
+        raise _unsettled()
     times = shares * (leaving.max() / leaving)
     return np.asarray(times / times.sum())
 
 
-def _imbalance(jumps: sparse.csr_array, shares: Array) -> float:
-    return float(np.max(abs(shares @ jumps - shares) / (shares + _NEGLIGIBLE)))
+def _gap(shares: Array, others: Array) -> float:
+    """The greatest relative difference."""
+    return float(np.max(abs(others - shares) / (shares + _NEGLIGIBLE * shares.sum())))
 
 
 def _iterated(jumps: sparse.csr_array) -> Array:
-    """Gauss-Seidel sweeps, which keep every share positive, in turn with GMRES on the shares' relative errors."""
     sweep = _symmetric_sweep(jumps)
-    shares = np.full(jumps.shape[0], 1.0)
-    for _ in range(_ROUNDS):
+    shares = _settled(jumps, sweep, np.ones(jumps.shape[0]))
+    if jumps.data.min() < _RARE_JUMP:
+        # Groups of states that are joined only by rare jumps look balanced whatever their weights, so the same
+        # answer must come back after a disturbance.
+        disturbed = shares * np.random.default_rng(0).uniform(0.5, 1.5, len(shares))
+        if not _gap(shares, _settled(jumps, sweep, disturbed)) <= _DISAGREEMENT:
+            raise _unsettled()
+    return shares
+
+
+def _settled(jumps: sparse.csr_array, sweep: Callable[[Array], Array], shares: Array) -> Array:
+    """Gauss-Seidel sweeps, which keep every share positive, in turn with GMRES on the shares' relative errors."""
+    for _ in range(int(_MOST_ITERATION / (jumps.nnz + _PER_STATE * len(shares) + _PER_ROUND))):
         for _ in range(_SWEEPS):
+            # Undamped sweeps can cycle.
             shares = shares + 9 * sweep(shares)
             shares /= shares.sum()
-        if _imbalance(jumps, shares) <= _IMBALANCE:
-            break
+        if _gap(shares, shares @ jumps) <= _IMBALANCE:
+            return shares
         shares = _corrected(sweep, shares)
-    return shares
+    raise _unsettled()
 
 
 def _symmetric_sweep(jumps: sparse.csr_array) -> Callable[[Array], Array]:
@@ -80,3 +93,7 @@ def _corrected(sweep: Callable[[Array], Array], shares: Array) -> Array:
     residual = (sweep(shares) - shares) / scale
     change, _ = linalg.gmres(operator, residual, rtol=1e-8, restart=_KRYLOV_STEPS, maxiter=1)
     return np.asarray(np.maximum(abs(shares + change * scale), shares * 1e-12))
+
+
+def _unsettled() -> AccuracyError:
+    return AccuracyError("The rates of this large network are too unequal to solve it accurately; bring them closer.")
