@@ -16,7 +16,7 @@ LoadPerIdleSource = Annotated[
     Real, Number("Load per idle source", "One idle user's rate of attempts times the mean holding time.", Unit.LOAD)
 ]
 
-# The continued fraction is used from four standard deviations into overload, where this many terms reach rounding error.
+# From four standard deviations into overload, this many terms of the continued fraction reach rounding error.
 _FRACTION_TERMS = range(60, 0, -1)
 
 

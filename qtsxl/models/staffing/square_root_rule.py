@@ -74,7 +74,7 @@ def sqrt_staffing(load: Load, p_wait: WaitingTarget) -> SquareRootStaffing:
     vectorized=True,
 )
 def sqrt_p_wait(servers: FractionalServers, load: Load) -> Real:
-    """The limit of Erlang C for a large M/M/c queue, which depends only on the spare servers over the load's square root.
+    """The limit of Erlang C for a large M/M/c queue, which depends only on the spare servers over the load's root.
 
     φ(β)/(φ(β) + βΦ(β)) with β = (c − a)/√a. It is a little below Erlang C, and 1 in overload.
     """
