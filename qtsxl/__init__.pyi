@@ -20,6 +20,7 @@ from .models.design.n_policy import n_policy as n_policy
 from .models.design.optimal_capacity import optimal_capacity as optimal_capacity
 from .models.design.optimal_servers import optimal_servers as optimal_servers
 from .models.design.optimal_service_rate import optimal_service_rate as optimal_service_rate
+from .models.design.optimal_spares import optimal_spares as optimal_spares
 from .models.design.optimal_switch import optimal_switch as optimal_switch
 from .models.inference.dispersion import dispersion as dispersion
 from .models.inference.exponentiality import exponentiality as exponentiality
