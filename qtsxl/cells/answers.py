@@ -63,7 +63,7 @@ def check_cells(model: Model, arguments: Arguments) -> Any:
 
 
 def explain_measure(model: Model, measure: Measure, arguments: Arguments) -> str:
-    """Why the measure's first failing cell fails. Unlike the check, this covers its arguments and its being infinite."""
+    """Why the measure's first failing cell fails. Unlike the check, this covers a curve's arguments and infinity."""
     size = arguments.shape[0] * arguments.shape[1]
     answers = solve_rows(model, [measure], arguments.fixed, arguments.varying, size, solve_once)
     for row, value in enumerate(answers.values[measure.name]):

@@ -1,0 +1,1 @@
+"""Workbooks, with openpyxl: templates, reports, and the reading of users' files."""

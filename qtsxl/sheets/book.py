@@ -1,0 +1,182 @@
+"""A workbook being laid out: styled cells, rows as tall as their text, and formulas that carry their values."""
+
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+from openpyxl.formatting.rule import FormulaRule
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter, quote_sheetname
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.properties import PageSetupProperties
+
+from qtsxl.sheets import style
+from qtsxl.sheets.saving import save_workbook
+from qtsxl.sheets.style import Style
+
+ROW_POINTS = 18.0
+_MOST_ROW_POINTS = 409
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Without its equals sign. ``value`` is what it gives, which previews show without calculating."""
+
+    text: str
+    value: Any
+
+
+@dataclass(frozen=True)
+class Area:
+    """A rectangle of cells; rows and columns count from 1."""
+
+    page: "Page"
+    row: int
+    column: int
+    height: int = 1
+    width: int = 1
+
+    @property
+    def local(self) -> str:
+        """Such as ``$C$5:$C$9``."""
+        corners = [(self.row, self.column), (self.row + self.height - 1, self.column + self.width - 1)]
+        return ":".join(dict.fromkeys(f"${get_column_letter(column)}${row}" for row, column in corners))
+
+    @property
+    def address(self) -> str:
+        return f"{quote_sheetname(self.page.sheet.title)}!{self.local}"
+
+    @property
+    def corner(self) -> str:
+        """The first cell as a relative reference, for rules that apply to each cell in turn."""
+        return f"{get_column_letter(self.column)}{self.row}"
+
+    @property
+    def cells(self) -> str:
+        """Such as ``C5:C9``."""
+        return self.local.replace("$", "")
+
+    def values(self) -> list[list[Any]]:
+        """What the cells show, row by row."""
+        columns = range(self.column, self.column + self.width)
+        rows = range(self.row, self.row + self.height)
+        return [[self.page.shown.get((row, column)) for column in columns] for row in rows]
+
+    def flat(self) -> list[Any]:
+        return [value for row in self.values() for value in row]
+
+
+def set_text(cell: Cell, text: str) -> None:
+    """Text stays text, even if it looks like a formula or an error value."""
+    cell.value = ILLEGAL_CHARACTERS_RE.sub("\ufffd", text)
+    cell.data_type = "s"
+    if text.startswith(("=", "+", "-", "@")):
+        cell.quotePrefix = True
+
+
+def print_one_page_wide(sheet: Any, landscape: bool = True) -> None:
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
+    sheet.page_setup.orientation = "landscape" if landscape else "portrait"
+    sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0
+    margins = sheet.page_margins
+    margins.left = margins.right = margins.top = margins.bottom = 0.45
+    sheet.sheet_view.showGridLines = False
+
+
+class Page:
+    def __init__(self, book: "Book", title: str, widths: Sequence[float], landscape: bool) -> None:
+        self.book, self.widths = book, list(widths)
+        self.sheet = book.workbook.create_sheet(title)
+        #: What each cell shows, by row and column.
+        self.shown: dict[tuple[int, int], Any] = {}
+        self.formula_values: dict[str, Any] = {}
+        self.sheet.sheet_format.defaultRowHeight, self.sheet.sheet_format.customHeight = ROW_POINTS, True
+        for column, width in enumerate(widths, 1):
+            self.sheet.column_dimensions[get_column_letter(column)].width = width
+        print_one_page_wide(self.sheet, landscape)
+
+    def put(self, row: int, column: int, value: Any, look: Style, span: int = 1, number_format: str = "") -> Area:
+        """Write a value or a ``Formula``, merged over ``span`` columns."""
+        cell = self.sheet.cell(row, column)
+        cell.style = self.book.style_name(look)
+        if number_format:
+            cell.number_format = number_format
+        if isinstance(value, Formula):
+            cell.value = f"={value.text}"
+            value = self.formula_values[cell.coordinate] = value.value
+        elif isinstance(value, str):
+            set_text(cell, value)
+        else:
+            cell.value = value
+        self.shown[row, column] = value
+        if span > 1:
+            self.sheet.merge_cells(start_row=row, start_column=column, end_row=row, end_column=column + span - 1)
+        if isinstance(value, str) and look.wraps:
+            # Spreadsheets do not fit a row to merged cells or to formulas, so the height is worked out here.
+            letters = (sum(self.widths[column - 1 : column - 1 + span]) - 2) * (11.4 if look.bold else 12.2) / look.size
+            lines = sum(len(textwrap.wrap(line, max(int(letters), 1))) or 1 for line in value.split("\n"))
+            self.make_room(row, lines * look.size * 1.25 + 4)
+        return Area(self, row, column)
+
+    def make_room(self, row: int, points: float) -> None:
+        if points > self.height_of(row):
+            self.sheet.row_dimensions[row].height = min(math.ceil(points), _MOST_ROW_POINTS)
+
+    def height_of(self, row: int) -> float:
+        height = self.sheet.row_dimensions[row].height if row in self.sheet.row_dimensions else None
+        return float(height or ROW_POINTS)
+
+    def row_after(self, row: int, points: float) -> int:
+        """The first row that starts at least so many points below the top of ``row``."""
+        while points > 0:
+            points -= self.height_of(row)
+            row += 1
+        return row
+
+    def title(self, text: str, subtitle: str) -> None:
+        """Rows 1 and 2, across the page."""
+        self.put(1, 1, text, style.TITLE, len(self.widths))
+        self.put(2, 1, subtitle, style.BANNER, len(self.widths))
+        self.make_room(1, 34)
+
+    def highlight(self, area: Area, condition: str, ink: str, fill: str | None = None) -> None:
+        """Recolour the cells for which the condition, written for the area's corner, holds."""
+        shading = PatternFill("solid", bgColor=fill) if fill else None
+        self.sheet.conditional_formatting.add(area.cells, FormulaRule([condition], font=Font(color=ink), fill=shading))
+
+    def status(self, row: int, column: int, formula: Formula, span: int) -> Area:
+        """A line that is green while it says OK and red otherwise, with room for a long sentence."""
+        area = self.put(row, column, formula, style.STATUS, span)
+        self.make_room(row, 32)
+        self.highlight(area, f'{area.local}<>"OK"', style.BAD_INK, style.BAD_FILL)
+        return area
+
+
+class Book:
+    def __init__(self, title: str) -> None:
+        self.workbook = Workbook()
+        self.workbook.remove(self.workbook.worksheets[0])
+        self.workbook.properties.title = ILLEGAL_CHARACTERS_RE.sub("", title)
+        self.pages: list[Page] = []
+        self._styles: set[str] = set()
+
+    def page(self, title: str, widths: Sequence[float], landscape: bool = True) -> Page:
+        self.pages.append(Page(self, title, widths, landscape))
+        return self.pages[-1]
+
+    def style_name(self, look: Style) -> str:
+        if look.name not in self._styles:
+            self._styles.add(look.name)
+            self.workbook.add_named_style(look.named())
+        return look.name
+
+    def name(self, name: str, area: Area) -> None:
+        self.workbook.defined_names[name] = DefinedName(name, attr_text=area.address)
+
+    def save(self, path: Path) -> None:
+        save_workbook(self.workbook, path, {page.sheet.title: page.formula_values for page in self.pages})
