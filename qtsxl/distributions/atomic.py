@@ -11,7 +11,7 @@ from qtsxl.arrays import Array, Numbers
 from qtsxl.distributions.base import Distribution, read_only
 from qtsxl.distributions.special import in_chunks, mean_decay
 from qtsxl.distributions.spelling import Spelling
-from qtsxl.distributions.transforms import point_transform
+from qtsxl.distributions.transforms import atom_transform
 from qtsxl.errors import InputError, Limit
 
 GEOMETRIC_VALUES = Limit(1_000_000, "values of a geometric distribution", "use a smaller mean")
@@ -96,7 +96,7 @@ class Atomic(Distribution):
         return in_chunks(lambda part: np.maximum(values - part[:, None], 0) ** k @ self._probs, t, len(values))
 
     def _transform(self, s: Array, tail: bool) -> Array:
-        return point_transform(self._values, self._probs, s, tail)
+        return atom_transform(self._values, self._probs, s, tail)
 
     def _pgf(self, z: Array) -> Array:
         return in_chunks(lambda part: part[:, None] ** self._values @ self._probs, z, len(self._values))

@@ -6,6 +6,7 @@ import numpy as np
 
 from qtsxl.arrays import Array
 from qtsxl.distributions.special import in_chunks, mean_decay
+from qtsxl.numerics.fourier import fourier_sums
 
 _SERIES_RADIUS = 0.25
 _SERIES_TERMS = 13
@@ -33,6 +34,20 @@ def point_transform(nodes: Array, weights: Array, s: Array, tail: bool) -> Array
     return result
 
 
+def atom_transform(values: Array, probs: Array, s: Array, tail: bool) -> Array:
+    """``point_transform`` of a discrete law, far quicker where s climbs a vertical line evenly, as in an inversion."""
+    step = (s[-1] - s[0]).imag / max(len(s) - 1, 1)
+    if len(s) < 256 or not step or (abs(s[0] + 1j * step * np.arange(len(s)) - s) > 2e-15 * abs(s)).any():
+        return point_transform(values, probs, s, tail)
+    result = fourier_sums(values * step / math.tau, probs * np.exp(-s[0] * values), 0, len(s))
+    cancelled = abs(1 - result) < 0.05
+    if tail:
+        result = (1 - result) / s
+    if cancelled.any():
+        result[cancelled] = point_transform(values, probs, s[cancelled], tail)
+    return result
+
+
 def ray_transform(nodes: Array, weights: Array, s: Array, tail: bool) -> Array:
     """``point_transform`` for a contour turned below the real axis, which suits Im s ≥ 0; the rest is its mirror."""
     below = s.imag < 0
@@ -41,7 +56,9 @@ def ray_transform(nodes: Array, weights: Array, s: Array, tail: bool) -> Array:
 
 
 def _direct(nodes: Array, weights: Array, s: Array, tail: bool) -> Array:
-    if tail:
+    if tail and abs(s).min(initial=1) > 1e-150 and abs(nodes[nodes != 0]).min(initial=1) > 1e-150:
+        return in_chunks(lambda part: np.expm1(np.outer(-part, nodes)) @ weights, s, len(nodes)) / -s
+    if tail:  # the products could underflow
         return in_chunks(lambda part: mean_decay(np.outer(part, nodes)) @ (weights * nodes), s, len(nodes))
     return in_chunks(lambda part: np.exp(np.outer(-part, nodes)) @ weights, s, len(nodes))
 

@@ -11,10 +11,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, special
+from scipy import special
 
 from qtsxl.arrays import Array
 from qtsxl.errors import AccuracyError
+from qtsxl.numerics.fourier import fourier_sums
 
 #: Times that differ by less than this, relatively, are the same: 0.1 + 0.2 is meant to be 0.3.
 SAME_TIME = 1e-12
@@ -24,7 +25,7 @@ _REACH = 1.25
 _PERIOD, _DAMPING = 6.0, 32 / 6
 _STEP = math.tau / _PERIOD
 _FEWEST_TERMS = 512
-_SHORTEST, _LONGEST = 1e-140, 1e290
+SHORTEST, LONGEST = 1e-140, 1e290
 
 
 class Breaks(NamedTuple):
@@ -62,7 +63,7 @@ class Inverse:
         self._octaves: dict[int, _Octave] = {}
 
     def __call__(self, times: Array) -> Array:
-        if ((times < _SHORTEST) | (times > _LONGEST)).any():
+        if ((times < SHORTEST) | (times > LONGEST)).any():
             raise AccuracyError("t is too extreme for a transform to be inverted; use a time from 1e-140 to 1e290.")
         values = np.empty(len(times))
         exponents = np.ceil(np.log2(times)).astype(int)
@@ -75,6 +76,7 @@ class Inverse:
 
     def _converged(self, octave: "_Octave", times: Array) -> Array:
         period = self._ripple(octave.unit / 2) / octave.unit
+        ripple_terms = 3 * _PERIOD / period
         values, open_ = np.empty(len(times)), np.arange(len(times))
         terms = _FEWEST_TERMS
         coarse = octave.sum(times, terms // 2)
@@ -82,11 +84,11 @@ class Inverse:
             at = times[open_]
             fine = octave.sum(at, terms)
             error = np.maximum(abs(fine - coarse), abs(fine - octave.sum(at, terms * 3 // 4)))
-            if terms * _STEP * period < 3 * math.tau:
-                # A ripple that the terms cannot yet see is no larger than the change over half its period.
-                error += abs(octave.sum(at + period / 2, terms) - fine)
+            # A ripple that the terms cannot yet see is no larger than the change over half its period.
+            unseen = abs(octave.sum(at + period / 2, terms) - fine) if terms < ripple_terms else 0.0
             last = 2 * terms > self._most_terms
-            done = error <= (self._tolerance if last else min(max(1e-11, 1e-14 * terms), self._tolerance))
+            aim = self._tolerance if last else min(max(1e-11, 1e-14 * terms), self._tolerance)
+            done = (error <= aim) & (unseen <= (aim if ripple_terms <= self._most_terms else self._tolerance))
             if (last and not done.all()) or not np.isfinite(error).all():
                 raise AccuracyError(
                     f"The curve is too jagged near t = {at[~done][0] * octave.unit:.6g} to be computed accurately; "
@@ -110,7 +112,7 @@ class _Octave:
         self._breaks = Breaks(times[near] / unit, jumps[near], bends[near] * unit)
 
     def sum(self, times: Array, count: int) -> Array:
-        self._extend(count)
+        self._extend(max(count, _FEWEST_TERMS))
         # Splitting each index into a row and a column leaves few exponentials and one matrix product.
         width = 2 ** (count.bit_length() // 2)
         table = (self._terms[:count] * _window(count)).reshape(-1, width)
@@ -131,7 +133,6 @@ class _Octave:
         known = len(self._terms)
         if count <= known:
             return
-        count = max(count, _FEWEST_TERMS)
         s = _DAMPING + 1j * _STEP * np.arange(known, count)
         terms = self._transform(s / self.unit) / self.unit
         times, jumps, bends = self._breaks
@@ -160,24 +161,3 @@ def _falling(count: int) -> Array:
     heights = special.i0(72 * np.sqrt(x * (1 - x)))
     rising = np.cumsum(heights)
     return rising[::-1] / rising[-1]
-
-
-def fourier_sums(turns: Array, weights: Array, first: int, count: int) -> Array:
-    """Σ weights·exp(−2πik·turns) for ``count`` whole k from ``first``."""
-    width = math.isqrt(count) + 1
-    if len(turns) * (count + 400 * width) < 1000 * (count + 2 * len(turns)):
-        rows = weights * np.exp(np.outer(np.arange(first, first + count, width), -1j * math.tau * turns))
-        return (rows @ np.exp(np.outer(-1j * math.tau * turns, np.arange(width)))).ravel()[:count]
-    # Each point moves to the nearest of a grid, and a Taylor series in the move makes up for it.
-    size, middle = fft.next_fast_len(2 * count), first + count // 2
-    cells = np.rint(turns * size)
-    moves, cells = turns * size - cells, cells.astype(int) % size
-    offsets = np.arange(first, first + count) - middle
-    powers = weights * np.exp(-1j * math.tau * middle * turns)
-    total, factor = np.zeros(count, dtype=complex), np.ones(count, dtype=complex)
-    for order in range(1, 17):
-        binned = np.bincount(cells, powers.real, size) + 1j * np.bincount(cells, powers.imag, size)
-        total += factor * fft.fft(binned, overwrite_x=True)[offsets]
-        powers *= moves
-        factor *= offsets * (-1j * math.tau / size / order)
-    return total

@@ -5,7 +5,8 @@ import pytest
 from scipy import special
 
 from qtsxl.errors import AccuracyError
-from qtsxl.numerics.inversion import Breaks, Inverse, fourier_sums
+from qtsxl.numerics.fourier import fourier_sums
+from qtsxl.numerics.inversion import Breaks, Inverse
 
 
 @pytest.mark.parametrize(
