@@ -57,6 +57,8 @@ from .models.simulation.sim_classes import sim_classes as sim_classes
 from .models.simulation.sim_network import sim_network as sim_network
 from .models.single_server.impatience import balking as balking
 from .models.single_server.impatience import reneging as reneging
+from .models.single_server.mg1 import mek1 as mek1
+from .models.single_server.mg1 import mg1 as mg1
 from .models.single_server.mm1 import mm1 as mm1
 from .models.single_server.mm1k import mm1k as mm1k
 from .models.single_server.state_dependent import state_dependent as state_dependent
