@@ -1,0 +1,183 @@
+"""A CSV, TSV or xlsx file as a header and rows, in which every cell knows its address."""
+
+import csv
+import io
+import itertools
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from qtsxl.cells.reading import is_blank
+from qtsxl.errors import InputError, Limit
+from qtsxl.phrases import described
+from qtsxl.sheets.reading.content import check_size, read_bytes
+from qtsxl.sheets.reading.text import decoded
+from qtsxl.sheets.reading.workbook import SHEET_CELLS, UserWorkbook, address, cell_name, is_workbook
+
+ROWS = Limit(1_000_000, "rows in a table", "split it")
+COLUMNS = Limit(1_000, "columns in a table", "delete those that are not needed")
+
+_SEPARATORS = ",;\t|"
+# How far down a header is looked for.
+_TOP = 60
+
+Grid = Sequence[Sequence[Any]]
+#: Tells whether some text is a heading that the caller expects, which is how the header is told from a title.
+Expected = Callable[[str], bool]
+
+
+@dataclass
+class Table:
+    source: str
+    #: Trimmed; empty for a column that has values but no heading.
+    header: list[str]
+    #: As long as the header, and never wholly blank. Text is as typed; a blank is ``""`` or ``None``.
+    rows: list[list[Any]]
+    #: Where each row and each column is in the file, from 1.
+    row_numbers: Sequence[int]
+    column_numbers: Sequence[int]
+    header_number: int = 1
+    sheet: str | None = None
+    separator: str | None = None
+    #: The text above the header.
+    title: str = ""
+    #: What was assumed or left out, for the user to see.
+    notes: list[str] = field(default_factory=list)
+
+    def cell(self, row: int | None, column: int) -> str:
+        """Such as ``B7`` or ``Monday!B7``, from indices into ``rows``; the row ``None`` is the header."""
+        name = cell_name(self.header_number if row is None else self.row_numbers[row], self.column_numbers[column])
+        return address(self.sheet, name) if self.sheet else name
+
+    def error(self, row: int | None, column: int, message: str) -> InputError:
+        return InputError(f"{self.source}, cell {self.cell(row, column)}: {message}")
+
+    def column(self, column: int) -> list[Any]:
+        return [row[column] for row in self.rows]
+
+
+def read_table(
+    path: Path, expected: Expected = lambda _: False, sheet: str | None = None, encoding: str | None = None
+) -> Table:
+    content = read_bytes(path)
+    if is_workbook(path, content):
+        return workbook_table(UserWorkbook(path, content), expected, sheet)
+    return text_table(path, content, expected, encoding)
+
+
+def text_table(path: Path, content: bytes, expected: Expected, encoding: str | None = None) -> Table:
+    text, notes = decoded(path, content, encoding)
+    if re.match(r"\s*(<[!?a-zA-Z]|%PDF)", text):
+        raise InputError(f"{path}: this is a web page or a document, not a table; open it and save it as xlsx or CSV.")
+    check_size(path, ROWS, max(text.count("\n"), text.count("\r")) - _TOP)
+    if stated := re.match(r'"?sep=(.)"?[,;]*(?=[\r\n])', text, re.IGNORECASE):
+        separator, text = stated[1], text[stated.end() :]
+    else:
+        separator = max(_SEPARATORS, key=lambda separator: _fitness(text[:100_000], separator, expected))
+    check_size(path, SHEET_CELLS, text.count(separator))
+    table = _table(str(path), _records(path, text, separator), expected, separator=separator)
+    table.notes[:0] = notes
+    return table
+
+
+def workbook_table(book: UserWorkbook, expected: Expected, sheet: str | None = None) -> Table:
+    """The named sheet, or else the first of those with the most expected headings."""
+    titles = [one.title for one in book.workbook.worksheets if sheet or one.sheet_state == "visible"]
+    chosen = [title for title in titles if sheet is None or title.casefold() == sheet.casefold()]
+    if not chosen:
+        raise InputError(f"{book.path}: there is no sheet {described(sheet or '')}; give one of {', '.join(titles)}.")
+    scores = {title: (_header(book.grid(title), expected)[1], any(map(_filled, book.grid(title)))) for title in chosen}
+    first, *others = (title for title in chosen if scores[title] == max(scores.values()))
+    table = _table(str(book.path), book.grid(first), expected, sheet=first)
+    if others:
+        table.notes.append(f"Only the sheet {first} was read, not {', '.join(others)}; --sheet chooses another.")
+    return table
+
+
+def _reader(text: str, separator: str, strict: bool = False) -> Any:
+    # Spaces are kept, as a label's own, unless they stand before a quotation mark that they would otherwise disable.
+    padded = f'{separator} "' in text
+    return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=padded, strict=strict)
+
+
+def _records(path: Path, text: str, separator: str) -> list[list[str]]:
+    records: list[list[str]] = []
+    try:
+        records.extend(_reader(text, separator, strict=True))
+    except csv.Error:
+        # Text after a closing quotation mark is harmless, but a mark that is never closed swallows the rows after it.
+        unclosed = InputError(f"{path}, row {len(records) + 1}: a quotation mark is not closed; close or remove it.")
+        try:
+            records = list(_reader(text, separator))
+        except csv.Error:
+            raise unclosed from None
+        if any("\n" in cell or "\r" in cell for record in records for cell in record):
+            raise unclosed from None
+    return records
+
+
+def _fitness(text: str, separator: str, expected: Expected) -> tuple[int, bool, float]:
+    """How well the separator explains the top of the file."""
+    rows = list(itertools.islice(_reader(text, separator), 3 * _TOP))
+    place, known = _header(rows, expected)
+    widths = [len(row) for row in rows[place:] if _filled(row)] or [0]
+    return known, widths[0] > 1, widths.count(widths[0]) / len(widths)
+
+
+def _filled(row: Sequence[Any]) -> int:
+    return sum(not is_blank(cell) for cell in row)
+
+
+def _header(grid: Grid, expected: Expected) -> tuple[int, int]:
+    """Its index, and how many of its headings are expected. Without any, it is the first row as wide as most."""
+    top = grid[:_TOP]
+    known = [sum(isinstance(cell, str) and expected(cell.strip()) for cell in row[: int(COLUMNS.most)]) for row in top]
+    if any(known):
+        best = [place for place, count in enumerate(known) if count == max(known)]
+        return max(best, key=lambda place: sum(isinstance(cell, str) and bool(cell) for cell in top[place])), max(known)
+    widths = list(map(_filled, top))
+    usual = max(Counter(filter(None, widths)).items(), key=lambda pair: pair[::-1], default=(0, 0))[0]
+    return next((place for place, width in enumerate(widths) if width >= max(usual - 1, min(usual, 2))), 0), 0
+
+
+def _table(
+    source: str, grid: Grid, expected: Expected, sheet: str | None = None, separator: str | None = None
+) -> Table:
+    if not any(map(_filled, grid)):
+        raise InputError(f"{source}: there is nothing in this file; give a header and one row under it for each case.")
+    top, _ = _header(grid, expected)
+    heading_row = list(grid[top])
+    # Joined exports repeat their header.
+    kept = [
+        number
+        for number, row in enumerate(grid[top + 1 :], top + 2)
+        if not all(map(is_blank, row)) and row != heading_row
+    ]
+    check_size(source, ROWS, len(kept))
+    rows = [grid[number - 1] for number in kept]
+    for number, row in zip(kept, rows, strict=True):
+        if separator and len(row) > len(heading_row) and _filled(row[len(heading_row) :]):
+            raise InputError(
+                f"{source}, row {number}: there are {len(row)} values under {len(heading_row)} headings;"
+                f" put quotation marks round any value that holds {described(separator)}."
+            )
+    used = {place for place, cell in enumerate(heading_row) if not is_blank(cell)}
+    for row in rows:
+        if len(row) > len(used) or len(used) < len(heading_row):
+            used.update(place for place, cell in enumerate(row) if place not in used and not is_blank(cell))
+    check_size(source, COLUMNS, len(used))
+    check_size(source, SHEET_CELLS, len(used) * len(rows))
+    places = sorted(used)
+    whole = len(places) if places[-1] == len(places) - 1 else None
+
+    def cut(row: Sequence[Any]) -> list[Any]:
+        return list(row) if len(row) == whole else [row[place] if place < len(row) else None for place in places]
+
+    header = ["" if cell is None else str(cell).strip() for cell in cut(heading_row)]
+    above = next((row for row in grid[:top] if _filled(row)), ())
+    title = ", ".join(str(cell).strip() for cell in above if not is_blank(cell)).lstrip("# ")
+    columns = [place + 1 for place in places]
+    return Table(source, header, list(map(cut, rows)), kept, columns, top + 1, sheet, separator, title)
