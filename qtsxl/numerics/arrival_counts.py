@@ -23,7 +23,7 @@ class Counts(NamedTuple):
     def levels(self, forcing: Array, size: int) -> Array:
         """The solution of x(n)·P(A = 0) = forcing(n) + Σ x(j)·P(A > n − j) over j < n.
 
-        The queue crosses each level as often downwards as upwards. Unlike the balance equations, this subtracts nothing.
+        The queue crosses each level as often downwards as upwards. Unlike balance equations, this subtracts nothing.
         """
         return renewal(forcing / self.masses[0], self.tails[1:] / self.masses[0], size)
 

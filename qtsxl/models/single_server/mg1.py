@@ -77,7 +77,7 @@ class MG1(PoissonQueue):
     def wq_moment(self, k: AtOrder) -> Real:
         if k and self.rho and k + 1 >= self._service.tail_index:
             return math.inf
-        return _representable(self._wait_moments(k, self._last_come)[k])
+        return _representable(self._wait_moments(k, self._last_come)[-1])
 
     @curve("Moment k of the time in system", Unit.NUMBER, each=True)
     def w_moment(self, k: AtOrder) -> Real:
