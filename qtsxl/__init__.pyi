@@ -3,6 +3,8 @@ from .errors import InputError as InputError
 from .errors import UnstableError as UnstableError
 from .models.basic.birth_death import birth_death as birth_death
 from .models.basic.difference_equation import difference_equation as difference_equation
+from .models.basic.distribution import distribution as distribution
+from .models.basic.laplace_inverse import laplace_inverse as laplace_inverse
 from .models.basic.little import little as little
 from .models.basic.markov_chains import ctmc as ctmc
 from .models.basic.markov_chains import dtmc as dtmc
@@ -16,6 +18,8 @@ from .models.bounds.ggc import ggc as ggc
 from .models.bounds.mean_wait_bounds import gg1_bounds as gg1_bounds
 from .models.bounds.mean_wait_bounds import ggc_bounds as ggc_bounds
 from .models.bounds.saturated import saturated as saturated
+from .models.bulk.batch_arrivals import mxg1 as mxg1
+from .models.bulk.batch_arrivals import mxm1 as mxm1
 from .models.design.n_policy import n_policy as n_policy
 from .models.design.optimal_capacity import optimal_capacity as optimal_capacity
 from .models.design.optimal_servers import optimal_servers as optimal_servers
@@ -33,7 +37,9 @@ from .models.inference.rates import estimate_mm1 as estimate_mm1
 from .models.inference.welch import welch as welch
 from .models.multi_server.erlang_a import erlang_a as erlang_a
 from .models.multi_server.finite_source import finite_source as finite_source
+from .models.multi_server.mdc import mdc as mdc
 from .models.multi_server.mmc import mmc as mmc
+from .models.multi_server.mmc_random import mmc_random as mmc_random
 from .models.multi_server.mmck import mmck as mmck
 from .models.multi_server.no_queue import mgcc as mgcc
 from .models.multi_server.no_queue import mginf as mginf
@@ -57,8 +63,13 @@ from .models.simulation.sim_classes import sim_classes as sim_classes
 from .models.simulation.sim_network import sim_network as sim_network
 from .models.single_server.impatience import balking as balking
 from .models.single_server.impatience import reneging as reneging
+from .models.single_server.md1 import md1 as md1
 from .models.single_server.mg1 import mek1 as mek1
 from .models.single_server.mg1 import mg1 as mg1
+from .models.single_server.mg1_balking import mg1_balking as mg1_balking
+from .models.single_server.mg1_state_dependent import mg1_state_dependent as mg1_state_dependent
+from .models.single_server.mg1_vacation import mg1_vacation as mg1_vacation
+from .models.single_server.mg1k import mg1k as mg1k
 from .models.single_server.mm1 import mm1 as mm1
 from .models.single_server.mm1k import mm1k as mm1k
 from .models.single_server.state_dependent import state_dependent as state_dependent
