@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.arrays import Array, Values
-from qtsxl.catalogue import CLASS, NODE, Axis, Category, Example, Matrix, Unit, measure, model, same_length
+from qtsxl.catalogue import CLASS, NODE, Category, Example, Matrix, Unit, measure, model, same_length
 from qtsxl.errors import InputError
 from qtsxl.models.network.inputs import NETWORK_CLASSES, NodeServers, ServiceRates
 from qtsxl.models.network.nodes import NODE_MEANS, TOTALS
@@ -29,8 +29,8 @@ StackedRouting = Annotated[
         "Each class's square matrix of probabilities from node (row) to node (column), stacked with class 1 on top.",
         Unit.PROBABILITY,
         most=1,
-        rows=Axis("row"),
         columns=NODE,
+        one_square_per=CLASS,
     ),
 ]
 
