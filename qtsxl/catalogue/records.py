@@ -30,7 +30,7 @@ class Example:
     time_unit: str = "hour"
 
     def range_of(self, curve: Measure, argument: Input) -> Any:
-        usual = (0, 0.99) if argument.name == "p" else None
+        usual = (0, 0.95) if argument.name == "p" else None
         return self.ranges.get(f"{curve.name}.{argument.name}", self.ranges.get(argument.name, usual))
 
 

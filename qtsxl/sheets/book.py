@@ -13,6 +13,7 @@ from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter, quote_sheetname
 from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.properties import PageSetupProperties
 
 from qtsxl.sheets import style
@@ -21,6 +22,7 @@ from qtsxl.sheets.style import Style
 
 ROW_POINTS = 18.0
 _MOST_ROW_POINTS = 409
+_POINTS_PER_LETTER = 5.5
 
 
 @dataclass(frozen=True)
@@ -123,6 +125,12 @@ class Page:
             self.make_room(row, lines * look.size * 1.25 + 4)
         return Area(self, row, column)
 
+    def link(self, row: int, column: int, text: str, *, file: str | None = None, place: str | None = None) -> None:
+        """A link to another file, or to a place in this workbook."""
+        self.put(row, column, text, style.LINK)
+        cell = self.sheet.cell(row, column)
+        cell.hyperlink = Hyperlink(cell.coordinate, location=place, target=file)
+
     def make_room(self, row: int, points: float) -> None:
         if points > self.height_of(row):
             self.sheet.row_dimensions[row].height = min(math.ceil(points), _MOST_ROW_POINTS)
@@ -137,6 +145,12 @@ class Page:
             points -= self.height_of(row)
             row += 1
         return row
+
+    def print_on_one_page(self, rows: int) -> None:
+        """Shrink the first so many rows to one page, turned whichever way suits them."""
+        tall = sum(map(self.height_of, range(1, rows + 1))) > sum(self.widths) * _POINTS_PER_LETTER
+        self.sheet.page_setup.orientation = "portrait" if tall else "landscape"
+        self.sheet.page_setup.fitToHeight = 1
 
     def title(self, text: str, subtitle: str) -> None:
         """Rows 1 and 2, across the page."""

@@ -44,9 +44,11 @@ class Plot:
     title: str
     x_title: str
     y_title: str
-    x: Data
+    #: Without it the points are numbered from 1.
+    x: Data | None
     series: Sequence[Data]
     y_format: str = "General"
+    y_most: float | None = None
 
     def draw(self, area: Area) -> None:
         """Add the chart so that it fills the area."""
@@ -72,7 +74,7 @@ class Plot:
             axis.graphicalProperties = GraphicalProperties(ln=_line(style.RULE, 0.75))
         chart.x_axis.axPos, chart.x_axis.tickLblPos, chart.x_axis.majorGridlines = "b", "low", None
         chart.y_axis.majorGridlines = ChartLines(GraphicalProperties(ln=_line(style.TINT, 0.75)))
-        chart.y_axis.number_format = self.y_format
+        chart.y_axis.number_format, chart.y_axis.scaling.max = self.y_format, self.y_most
         if self.kind == "curves":
             chart.scatterStyle, chart.x_axis.number_format = "lineMarker", "General"
         if self.kind == "columns":
@@ -86,11 +88,7 @@ class Plot:
     def _series(self, number: int, data: Data) -> Series:
         colour = style.SERIES[number % len(style.SERIES)]
         values = NumDataSource(_numbers(data))
-        if any(isinstance(value, str) for value in self.x.values):
-            points = [StrVal(place, str(value)) for place, value in enumerate(self.x.values) if value is not None]
-            x = AxDataSource(strRef=StrRef(self.x.address, StrData(len(self.x.values), points)))
-        else:
-            x = AxDataSource(_numbers(self.x))
+        x = _along_axis(self.x) if self.x else None
         series = XYSeries(xVal=x, yVal=values) if self.kind == "curves" else Series(cat=x, val=values)
         series.idx = series.order = number
         series.tx = SeriesLabel(v=data.name or self.y_title)
@@ -99,6 +97,13 @@ class Plot:
         else:
             series.spPr, series.marker, series.smooth = GraphicalProperties(ln=_line(colour, 2)), Marker("none"), False
         return series
+
+
+def _along_axis(data: Data) -> AxDataSource:
+    if not any(isinstance(value, str) for value in data.values):
+        return AxDataSource(_numbers(data))
+    points = [StrVal(place, str(value)) for place, value in enumerate(data.values) if value is not None]
+    return AxDataSource(strRef=StrRef(data.address, StrData(len(data.values), points)))
 
 
 def _numbers(data: Data) -> NumRef:

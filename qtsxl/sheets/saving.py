@@ -39,6 +39,15 @@ def save_workbook(workbook: Workbook, path: Path, formula_values: Mapping[str, M
             target.writestr(member, content, zipfile.ZIP_DEFLATED)
 
 
+def is_untouched(path: Path) -> bool:
+    """Whether the file is as ``save_workbook`` left it. Saving it from any other program changes its dates."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return {member.date_time for member in archive.infolist()} == {_FIXED_TIME.timetuple()[:6]}
+    except zipfile.BadZipFile:
+        return False
+
+
 def saved_number(value: float) -> str:
     return f"{value + 0:.{_DIGITS}g}"
 

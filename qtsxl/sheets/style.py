@@ -41,7 +41,7 @@ class Style:
 
     @property
     def _indent(self) -> int:
-        return int(self.align == "left")
+        return int(self.align != "center")
 
 
 TITLE = Style("qtsxl title", 18, "FFFFFF", bold=True, fill=NAVY)

@@ -1,0 +1,1 @@
+"""A live workbook for each model, derived from its declaration."""

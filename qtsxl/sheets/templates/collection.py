@@ -1,0 +1,52 @@
+"""The folder of templates, with its index."""
+
+import itertools
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from qtsxl.catalogue import Model
+from qtsxl.catalogue.context import tracked
+from qtsxl.errors import InputError
+from qtsxl.sheets import style
+from qtsxl.sheets.book import Book
+from qtsxl.sheets.saving import is_untouched
+from qtsxl.sheets.templates.template import template
+
+
+def template_path(model: Model) -> str:
+    return f"{model.category.id}/{model.id}.xlsx"
+
+
+def write_templates(folder: Path, models: Sequence[Model], replace: bool = False) -> list[Path]:
+    """Each model's template, and an index of them; returns the files."""
+    makers = {folder / template_path(model): partial(template, model) for model in models}
+    makers[folder / "index.xlsx"] = partial(_index, models)
+    for path in makers:
+        if not replace and path.exists() and not is_untouched(path):
+            raise InputError(f"{path}: this has been changed or is not ours; choose another folder, or add --replace.")
+    for path, make in tracked(makers.items(), "workbooks"):
+        make().save(path)
+    return list(makers)
+
+
+def _index(models: Sequence[Model]) -> Book:
+    book = Book("qtsxl models")
+    page = book.page("Index", [1.5, 50, 22, 92, 13, 1.5])
+    page.title("qtsxl: queueing models", "Click a model to open its workbook. Keep this file beside the folders.")
+    groups = [(key, list(group)) for key, group in itertools.groupby(models, lambda model: model.category)]
+    row = 5 + len(groups)
+    for number, (category, members) in enumerate(groups):
+        page.link(4 + number, 2, category.value, place=f"Index!B{row}:B{row + len(members) + 1}")
+        page.put(4 + number, 3, ", ".join(model.id for model in members), style.REMARK, 3)
+        page.put(row, 2, category.value, style.SECTION, 4)
+        for column, heading in enumerate(["Model", "Name in formulas", "What it assumes", "Results"], 2):
+            page.put(row + 1, column, heading, style.HEADING)
+        for line, model in enumerate(members, row + 2):
+            page.link(line, 2, model.title, file=template_path(model))
+            for column, text in enumerate(
+                [model.formula_name or model.id.upper(), model.summary, model.accuracy.value], 3
+            ):
+                page.put(line, column, text, style.REMARK)
+        row += len(members) + 3
+    return book
