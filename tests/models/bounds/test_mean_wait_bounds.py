@@ -53,3 +53,33 @@ def test_r0_solves_its_equation_for_observed_times():
 
 def test_infinite_service_variance_gives_an_infinite_wait():
     assert qtsxl.gg1_bounds("exp(2)", "pareto(2, 1)").Wq_lower == math.inf
+
+
+def random_phase_type(rng, mean):
+    size = rng.integers(1, 4)
+    moves = rng.exponential(1, (size, size)) * (rng.random((size, size)) < 0.5) * (1 - np.eye(size))
+    generator = moves - np.diag(moves.sum(axis=1) + rng.lognormal(0, 2, size))
+    law = rng.choice([laws.phase_type(rng.dirichlet(np.ones(size)), generator), laws.erlang(1, size + 1)], p=[0.7, 0.3])
+    return law.scaled(mean / law.mean)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_bounds_contain_the_exact_single_server_queue(seed):
+    rng = np.random.default_rng(seed)
+    gaps, service = random_phase_type(rng, 1), random_phase_type(rng, rng.choice([0.05, 0.5, 0.9, 0.999]))
+    bounds, exact = qtsxl.gg1_bounds(gaps, service), qtsxl.gph1(gaps, service)
+    for name in ("Wq", "W", "Lq", "L"):
+        assert getattr(bounds, f"{name}_lower") <= getattr(exact, name) <= getattr(bounds, f"{name}_upper")
+    departure_scv = gaps.scv + 2 * exact.rho**2 * service.scv - 2 * (1 - exact.rho) * exact.Wq
+    assert bounds.departure_scv_lower <= departure_scv <= bounds.departure_scv_upper
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_bounds_contain_the_exact_queue_with_several_servers(seed):
+    rng = np.random.default_rng(seed)
+    servers, rho = rng.integers(2, 5), rng.choice([0.3, 0.9, 0.99, 0.999])
+    gaps, service = random_phase_type(rng, 1), random_phase_type(rng, rho * servers)
+    bounds = qtsxl.ggc_bounds(1, 1 / service.mean, servers, gaps.scv, service.scv)
+    exact = qtsxl.phphc(gaps, service, servers)
+    for name in ("Wq", "W", "Lq", "L"):
+        assert getattr(bounds, f"{name}_lower") <= getattr(exact, name) <= getattr(bounds, f"{name}_upper")
