@@ -64,8 +64,8 @@ class FluidPath:
         return Flow(self.starts[opens], lengths, first[opens], last[opens], nothing + capacity, nothing)
 
     @property
-    def _departure_rates(self) -> list[Array]:
-        return [np.where(self.busy, self._capacities, rates) for rates in (self._first, self._last)]
+    def _departure_rates(self) -> Array:
+        return np.where(self.busy, self._capacities, np.array([self._first, self._last]))
 
     def locate(self, times: Array) -> tuple[Array, Array]:
         """The piece that each time lies in, and how far into it. Times before the start count as the start."""
