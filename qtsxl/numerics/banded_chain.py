@@ -9,7 +9,8 @@ from qtsxl.arrays import Array
 
 _PANEL = 48
 # A panel is halved until the visits to its states fit well inside a float.
-_MOST_VISITS = 1e100
+_MOST_VISITS = 1e280
+_UNDERFLOW = -1100
 
 
 class BandedChain:
@@ -32,15 +33,15 @@ class BandedChain:
     def visit_shares(self) -> Array:
         """The stationary vector of the jumps, times some constant. Nothing is subtracted."""
         size = len(self._order)
-        # Each panel has its own power of 2, since the shares may span far more than a float does.
+        # Each share has its own power of 2, since the shares may span far more than a float does.
         shares, exponents = np.ones(size), np.zeros(size, dtype=np.int64)
         for start, visits in reversed(self._eliminate()):
             stop = start + visits.shape[1]
             later = slice(stop, stop + len(visits))
             top = exponents[later].max()
             own = np.ldexp(shares[later], exponents[later] - top) @ visits
-            shift = np.frexp(own.max())[1]
-            shares[start:stop], exponents[start:stop] = np.ldexp(own, -shift), top + shift
+            shares[start:stop], shifts = np.frexp(own)
+            exponents[start:stop] = top + np.where(own > 0, shifts, _UNDERFLOW)
         return np.asarray(np.ldexp(shares, exponents - exponents.max())[np.argsort(self._order)])
 
     def _eliminate(self) -> list[tuple[int, Array]]:
@@ -52,8 +53,9 @@ class BandedChain:
         joins, rows, columns, chances = joins[turn], moves.row[turn], moves.col[turn], moves.data[turn]
         firsts = np.searchsorted(joins, np.arange(len(self._order) + 1))
         panels, front, start, last = [], np.zeros((0, 0)), 0, len(self._order) - 1
+        width = _PANEL
         while start < last:
-            width = min(_PANEL, last - start)
+            width = min(_PANEL, 2 * width, last - start)
             held, end = len(front), max(self._ends[start + width - 1], start + width + 1)
             end = max(end, start + held)
             grown, new = np.zeros((end - start, end - start)), slice(firsts[start + held], firsts[end])

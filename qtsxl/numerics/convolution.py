@@ -43,7 +43,10 @@ class ClosedNetwork:
         reach = 40 * np.sqrt(self._loads)
         self._lowest = np.maximum(self._loads - reach, 0).astype(int)
         self._highest = np.minimum(self._loads + reach + 200, self._servers - 1).astype(int)
-        self._costs = (population + 1.0) * (self._highest - self._lowest + _OVERHEAD)
+        self._widths = self._highest - self._lowest
+        # Wide heads are cheapest while the sum is still narrow, as it is until a geometric tail joins it. After them,
+        # adding the longest tails first keeps the sum clear of subnormals.
+        self._order = np.lexsort((-self._ratios, -(self._widths // _OVERHEAD), self._queues))
         self._several = np.flatnonzero(self._queues & (servers > 1))
         self._check_work(self._several)
         self._heads: dict[int, Array] = {}
@@ -64,10 +67,11 @@ class ClosedNetwork:
     def queue_lengths(self) -> Array:
         """The mean number waiting at each node."""
         lengths = np.zeros(len(self._loads))
-        for node in np.flatnonzero(self._queues & (self._servers == 1)):
+        single = self._queues & (self._servers == 1)
+        if single.any():
             # At a single server P(at least n) is ratioⁿ·G(N − n)/G(N), which is summed from n = 2.
-            ratio = self._ratios[node]
-            lengths[node] = ratio**2 * _geometric_sums(self._whole, ratio)[-3] / self._whole[-1]
+            ratios = self._ratios[single]
+            lengths[single] = ratios**2 * _power_series(self._whole[-3::-1] / self._whole[-1], ratios)
         for node, marginal in self.marginals(self._several):
             waiting = marginal[int(self._servers[node]) :]
             lengths[node] = waiting @ np.arange(len(waiting))
@@ -78,7 +82,7 @@ class ClosedNetwork:
         if not len(nodes):
             return
         self._check_work(nodes)
-        others = self._with(self._nobody(), np.setdiff1d(np.arange(len(self._loads)), nodes))
+        others = self._with(self._nobody(), self._without(nodes))
         for node, rest in self._leaving_each_out(others, nodes):
             weights = self._with(self._nobody(), [node]) * rest[::-1]
             yield node, weights / weights.sum()
@@ -94,7 +98,7 @@ class ClosedNetwork:
     @cached_property
     def _whole(self) -> Array:
         """The distribution of the sum of all the independent queues, as far as the population."""
-        return self._with(self._nobody(), range(len(self._loads)))
+        return self._with(self._nobody(), self._order)
 
     def _nobody(self) -> Array:
         return np.eye(1, self.population + 1)[0]
@@ -111,7 +115,19 @@ class ClosedNetwork:
 
     def _check_work(self, left_out: Array) -> None:
         halvings = math.ceil(math.log2(max(len(left_out), 1)))
-        WORK.check(math.ceil(2 * self._costs.sum() + halvings * self._costs[left_out].sum()))
+        by_halves = halvings * (self.population + 1.0) * np.sum(self._widths[left_out] + _OVERHEAD)
+        WORK.check(self._work(self._order) + self._work(self._without(left_out)) + by_halves)
+
+    def _work(self, nodes: Array) -> float:
+        """The multiplications that it takes to add up these nodes in this order."""
+        size, widths = self.population + 1.0, self._widths[nodes]
+        spreads = np.where(self._queues[nodes], size, widths)
+        return float(np.minimum(np.cumsum(spreads) - spreads, size) @ widths + size * _OVERHEAD * len(nodes))
+
+    def _without(self, nodes: Array) -> Array:
+        kept = np.ones(len(self._order), dtype=bool)
+        kept[nodes] = False
+        return self._order[kept[self._order]]
 
     def _leaving_each_out(self, others: Array, nodes: Array) -> Iterator[tuple[int, Array]]:
         """Halving the nodes takes K·log K convolutions; dividing a node out of the whole would subtract."""
@@ -123,9 +139,9 @@ class ClosedNetwork:
         yield from self._leaving_each_out(self._with(others, first), second)
 
     def _with(self, sums: Array, nodes: Iterable[int]) -> Array:
-        """The distribution of a sum once these nodes are added. The longest tails go first, to keep off subnormals."""
-        for node in sorted(nodes, key=lambda node: -self._ratios[node]):
-            ratio, last = self._ratios[node], int(self._servers[node]) - 1
+        """The distribution of a sum once these nodes are added."""
+        for node in nodes:
+            ratio, last = self._ratios.item(node), int(self._servers.item(node)) - 1
             if last == 0:
                 sums = _geometric_sums(sums, ratio) * (1 - ratio)
             else:
@@ -170,6 +186,15 @@ def _geometric_sums(terms: Array, ratio: float) -> Array:
     """y[n] = terms[n] + ratio·y[n − 1], as the solution of a bidiagonal system."""
     band = np.full((2, len(terms)), -ratio, order="F")
     return np.asarray(blas.dtbsv(1, band, terms, lower=1, diag=1))
+
+
+def _power_series(coefficients: Array, points: Array) -> Array:
+    """Σ coefficients[n]·pointⁿ at each point. In √N blocks, it is one product of matrices and few powers."""
+    block = math.isqrt(len(coefficients)) + 1
+    padded = np.zeros(block * block)
+    padded[: len(coefficients)] = coefficients
+    exponents = np.arange(block)[:, None]
+    return np.asarray((padded.reshape(block, block) @ points**exponents * points ** (block * exponents)).sum(axis=0))
 
 
 def _convolved(sums: Array, head: Array, shift: int) -> Array:

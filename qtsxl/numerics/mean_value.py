@@ -8,7 +8,7 @@ from qtsxl.arrays import Array
 from qtsxl.errors import Limit
 
 MIXES = Limit(10_000_000, "mixes of the classes' customers", "use smaller populations or fewer classes")
-WORK = Limit(5e8, "operations of mean-value analysis", "use smaller populations, or fewer classes or nodes")
+WORK = Limit(8e8, "operations of mean-value analysis", "use smaller populations, or fewer classes or nodes")
 
 # What one class costs, in operations: per mix besides its nodes, and per customer of the whole population.
 _PER_MIX, _PER_CUSTOMER = 10, 2500

@@ -50,7 +50,7 @@ class Spreads:
 def _moves(counts: Array, service_rates: Array, servers: Array) -> tuple[Array, Array, Array]:
     MOVES.check(counts.size)
     # A linear hash finds each move's target. Two of 50,000 states share one with a chance of 1e-10, which is checked.
-    weights = np.random.default_rng(0).integers(2**64, size=counts.shape[1], dtype=np.uint64)
+    weights: Array = np.random.default_rng(0).integers(2**64, size=len(servers), dtype=np.uint64)
     keys = counts.astype(np.uint64) @ weights
     order = np.argsort(keys)
     sorted_keys = keys[order]

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from qtsxl.arrays import Array, Real
-from qtsxl.catalogue import NODE, Result, Unit, curve, measure, same_length
+from qtsxl.catalogue import NODE, Accuracy, Result, Unit, curve, measure, same_length
 from qtsxl.catalogue.inputs import AtCount
 from qtsxl.models.network.inputs import AtCounts, AtNode, node_index
 
@@ -48,11 +48,11 @@ class Nodes(Result, ABC):
     def Wq(self) -> Array:
         return self._waits()
 
-    @measure(per=NODE)
+    @measure(per=NODE, accuracy=Accuracy.EXACT)
     def rho(self) -> Array:
         return self.throughput / self._service_rates / self._servers
 
-    @measure(per=NODE)
+    @measure(per=NODE, accuracy=Accuracy.EXACT)
     def throughput(self) -> Array:
         return self._flows()
 
@@ -79,7 +79,7 @@ class OpenNodes(Nodes):
     @abstractmethod
     def _visits(self) -> Array: ...
 
-    @measure("Mean visits to the node per customer", Unit.NUMBER, per=NODE)
+    @measure("Mean visits to the node per customer", Unit.NUMBER, per=NODE, accuracy=Accuracy.EXACT)
     def visits(self) -> Array:
         return self._visits()
 
