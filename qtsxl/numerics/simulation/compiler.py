@@ -9,7 +9,7 @@ import hashlib
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Annotated, Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -25,6 +25,10 @@ except ImportError:
 Row = TypeVar("Row")
 Function = TypeVar("Function", bound=Callable[..., Any])
 Table: TypeAlias = list[Row]
+#: A row's number. Stored unsigned, it spares the compiled code a test for counting from the end.
+Index: TypeAlias = Annotated[int, "unsigned"]
+
+_FIELD_TYPES: dict[Any, Any] = {float: np.float64, int: np.int64, Index: np.uint32}
 
 # Kernels allocate nothing, so they need no reference counts, which cost more than the events themselves.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -56,7 +60,8 @@ def _sources_digest() -> str:
 
 
 def _fields_as_dtype(kind: Any) -> np.dtype:
-    fields = [(field.name, np.int64 if field.type is int else np.float64) for field in dataclasses.fields(kind)]
+    # Backwards, since numba warns of a record that begins as another does, which a subclass's would.
+    fields = [(field.name, _FIELD_TYPES[field.type]) for field in reversed(dataclasses.fields(kind))]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
@@ -68,7 +73,7 @@ def table(kind: type[Row], size: int, **columns: Any) -> Table[Row]:
     rows: Any = np.zeros(size, _layout(kind))
     for name, values in columns.items():
         rows[name] = values
-    return rows if COMPILED else [kind(*row) for row in rows.tolist()]
+    return rows if COMPILED else [kind(*row[::-1]) for row in rows.tolist()]
 
 
 def extended(rows: Table[Row], kind: type[Row], extra: int) -> Table[Row]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qtsxl.numerics.simulation import heap
-from qtsxl.numerics.simulation.compiler import Table, inner
+from qtsxl.numerics.simulation.compiler import Index, Table, inner
 from qtsxl.numerics.simulation.heap import Heap
 
 #: The clock is set back when it passes this, so that it always resolves a millionth of a tick.
@@ -29,21 +29,21 @@ class Run:
     #: Customers who arrived in the window and have not left, and those who were turned away in it.
     followed: int
     refused: int
-    present: int
+    present: Index
     #: The first free row of the customers' table, where ``present`` is less than ``rows_used``.
-    free_row: int
-    rows_used: int
+    free_row: Index
+    rows_used: Index
     paused: int
 
 
 @dataclass(slots=True)
 class Customer:
     #: Its class, or the node that it is at.
-    group: int
+    group: Index
     serial: int
     followed: int
     #: The next row in whichever list it is in.
-    next: int
+    next: Index
     service: float
     #: The service still due, which differs after a preemption.
     remaining: float
@@ -74,10 +74,19 @@ class Group:
 
 
 @dataclass(slots=True)
+class Line:
+    """Customers in order of joining, linked through their ``next``."""
+
+    length: int
+    head: Index
+    tail: Index
+
+
+@dataclass(slots=True)
 class Cursor:
     """The next unused column in one stream's row of draws."""
 
-    position: int
+    position: Index
 
 
 @inner
@@ -124,6 +133,24 @@ def release(run: Run, customers: Table[Customer], row: int) -> None:
     run.followed -= customers[row].followed
     customers[row].next = run.free_row
     run.free_row = row
+
+
+@inner
+def append(line: Line, customers: Table[Customer], row: int) -> None:
+    if line.length:
+        customers[line.tail].next = row
+    else:
+        line.head = row
+    line.tail = row
+    line.length += 1
+
+
+@inner
+def pop(line: Line, customers: Table[Customer]) -> int:
+    row = line.head
+    line.head = customers[row].next
+    line.length -= 1
+    return row
 
 
 @inner

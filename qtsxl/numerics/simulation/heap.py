@@ -7,7 +7,7 @@ the heap's capacity, which is one below the table's length.
 from dataclasses import dataclass
 from typing import TypeAlias
 
-from qtsxl.numerics.simulation.compiler import Table, inner
+from qtsxl.numerics.simulation.compiler import Index, Table, inner
 
 
 @dataclass(slots=True)
@@ -15,9 +15,9 @@ class Entry:
     key: float
     #: Orders equal keys.
     tie: int
-    item: int
+    item: Index
     #: Not part of the entry: the row in which the item with this row's number stands.
-    place: int
+    place: Index
 
 
 Heap: TypeAlias = Table[Entry]

@@ -9,7 +9,7 @@ from qtsxl.arrays import Array
 from qtsxl.distributions import Distribution
 from qtsxl.errors import UnstableError
 from qtsxl.numerics.simulation.compiler import Table, column, table
-from qtsxl.numerics.simulation.events import Customer
+from qtsxl.numerics.simulation.events import Customer, Line
 from qtsxl.numerics.simulation.network_loop import OUTSIDE, Network, Node, Route, advance
 from qtsxl.numerics.simulation.outcome import Outcome
 from qtsxl.numerics.simulation.plan import Plan
@@ -61,10 +61,11 @@ class NetworkSystem:
         self, replication: Replication, nodes: Table[Node], routes: Table[Route], stop: threading.Event | None
     ) -> None:
         networks = table(Network, 1, closed=self.population > 0, unplaced=self.population, vacancy=OUTSIDE)
+        queues, blocked = table(Line, len(nodes)), table(Line, len(nodes))
         while True:
-            finished = replication.advance(advance, networks, nodes, routes)
+            finished = replication.advance(advance, networks, nodes, queues, blocked, routes)
             if self._can_block:
-                _refuse_deadlock(nodes, replication.customers)
+                _refuse_deadlock(nodes, blocked, replication.customers)
             if finished:
                 return
             replication.resupply(stop)
@@ -87,7 +88,7 @@ class NetworkSystem:
         )
 
 
-def _refuse_deadlock(nodes: Table[Node], customers: Table[Customer]) -> None:
+def _refuse_deadlock(nodes: Table[Node], blocked: Table[Line], customers: Table[Customer]) -> None:
     """A deadlock is a set of full nodes whose servers are all held by customers bound for nodes of the set."""
     present = column(nodes, "present")
     stalled = (column(nodes, "busy") == 0) & (present >= column(nodes, "capacity"))
@@ -96,9 +97,9 @@ def _refuse_deadlock(nodes: Table[Node], customers: Table[Customer]) -> None:
     # Those blocked by a node that will move again will move too, and then so will their own node.
     moving = np.flatnonzero(~stalled).tolist()
     while moving:
-        node = nodes[moving.pop()]
-        row = node.blocked_head
-        for _ in range(node.blocked):
+        line = blocked[moving.pop()]
+        row = line.head
+        for _ in range(line.length):
             holder = customers[row]
             if stalled[holder.group]:
                 stalled[holder.group] = False

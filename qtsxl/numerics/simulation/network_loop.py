@@ -5,7 +5,7 @@ from typing import Any
 
 from qtsxl.numerics.simulation import events, heap
 from qtsxl.numerics.simulation.compiler import Table, inner, kernel
-from qtsxl.numerics.simulation.events import Cursor, Customer, Group, Run
+from qtsxl.numerics.simulation.events import Cursor, Customer, Group, Line, Run
 from qtsxl.numerics.simulation.heap import Heap
 
 OUTSIDE = -1
@@ -31,13 +31,6 @@ class Node(Group):
     #: Customers in service, and the integral of that count.
     busy: int
     busy_area: float
-    #: The ends of the list of those waiting here.
-    queue_head: int
-    queue_tail: int
-    #: The list of those who hold a server elsewhere until there is room here.
-    blocked: int
-    blocked_head: int
-    blocked_tail: int
     #: The run's count when someone last found a free server here.
     last_clear: int
     #: The total time in the network of the customers followed who left it from here.
@@ -86,22 +79,22 @@ def advance(
     calendar: Heap,
     networks: Table[Network],
     nodes: Table[Node],
+    queues: Table[Line],
+    blocked: Table[Line],
     routes: Table[Route],
 ) -> bool:
     """Run until paused, finished or left with no event, and say whether finished.
 
-    The streams are each node's gaps, each node's services, and uniform numbers. Each turn moves one customer from an
-    origin to a target, either of which may be outside.
+    The streams are each node's gaps, each node's services, and uniform numbers. ``blocked`` has, for each node, those
+    who hold a server elsewhere until it has room. Each turn moves one customer from an origin to a target, either of
+    which may be outside.
     """
     run, network = runs[0], networks[0]
     while not (run.paused or events.finished(run)):
         origin = OUTSIDE
         if network.vacancy != OUTSIDE:
             target, network.vacancy = network.vacancy, OUTSIDE
-            node = nodes[target]
-            row = node.blocked_head
-            node.blocked_head = customers[row].next
-            node.blocked -= 1
+            row = events.pop(blocked[target], customers)
             origin = customers[row].group
             _settle(run, nodes[origin])
         elif network.unplaced:
@@ -130,13 +123,7 @@ def advance(
                 chance = events.take(run, cursors, draws, 2 * len(nodes)) if node.first_route < node.last_route else 0.0
                 target = _target(routes, node.first_route, node.last_route, chance)
                 if target != OUTSIDE and target != origin and nodes[target].present >= nodes[target].capacity:
-                    node = nodes[target]
-                    if node.blocked:
-                        customers[node.blocked_tail].next = row
-                    else:
-                        node.blocked_head = row
-                    node.blocked_tail = row
-                    node.blocked += 1
+                    events.append(blocked[target], customers, row)
                     continue
             else:
                 target = arrivals[1].item
@@ -157,13 +144,13 @@ def advance(
             if customer.followed or (network.closed and run.observing):
                 events.record_stay(node, customer.waited, sojourn)
             if node.waiting:
-                follower = customers[node.queue_head]
+                first = events.pop(queues[origin], customers)
+                follower = customers[first]
                 follower.waited = run.now - follower.since
-                heap.push(calendar, run.now + follower.service, origin, node.queue_head)
-                node.queue_head = follower.next
+                heap.push(calendar, run.now + follower.service, origin, first)
                 node.waiting -= 1
                 node.busy += 1
-            if node.blocked and target != origin:
+            if blocked[origin].length and target != origin:
                 network.vacancy = origin
             if target == OUTSIDE:
                 node.total_passage += customer.earlier * customer.followed
@@ -180,11 +167,7 @@ def advance(
             node.busy += 1
             node.last_clear = run.counted
         else:
-            if node.waiting:
-                customers[node.queue_tail].next = row
-            else:
-                node.queue_head = row
-            node.queue_tail = row
+            events.append(queues[target], customers, row)
             node.waiting += 1
         node.present += 1
     return events.finished(run)

@@ -17,7 +17,7 @@ from qtsxl.numerics.simulation.plan import PRESENT, Plan
 from qtsxl.numerics.simulation.ticks import Ticks
 
 # A block is long enough that Python's share of the time is small, and short enough to stay in the processor's cache.
-LONGEST_BLOCK = 2**14
+LONGEST_BLOCK = 2**15
 _MOST_DRAWS_HELD = 2**21
 FIRST_ROWS = 32
 
@@ -94,18 +94,17 @@ class Replication:
         """Fill the end of a stream's row, with twice as much each time, and return where the new draws begin."""
         size, width = self._blocks[stream], self._draws.shape[1]
         self._blocks[stream] = min(2 * size, width)
-        self._draws[stream, width - size :] = self._sample(stream, size)
+        self._draw(stream, self._draws[stream, width - size :])
         return width - size
 
-    def _sample(self, stream: int, size: int) -> Array:
+    def _draw(self, stream: int, block: Array) -> None:
         if stream not in self._generators:
             seeds = np.random.SeedSequence(self._plan.seed, spawn_key=(self._number, stream))
             self._generators[stream] = np.random.Generator(np.random.SFC64(seeds))
         if stream == len(self._laws):
-            return self._generators[stream].random(size)
-        law = self._laws[stream]
-        assert law is not None
-        return self._ticks.convert(law.sample(self._generators[stream], size), law)
+            self._generators[stream].random(out=block)
+        elif law := self._laws[stream]:
+            self._ticks.convert(law.sample(self._generators[stream], len(block)), law, block)
 
 
 def group_measures(groups: Any, duration: float, tick: float) -> dict[str, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 from qtsxl.arrays import Array
 from qtsxl.distributions import Distribution
 from qtsxl.numerics.simulation.compiler import column, extended, shared, table
-from qtsxl.numerics.simulation.events import Group
+from qtsxl.numerics.simulation.events import Group, Line
 from qtsxl.numerics.simulation.heap import Entry
 from qtsxl.numerics.simulation.histogram import Histogram
 from qtsxl.numerics.simulation.outcome import Outcome
@@ -60,12 +60,12 @@ class StationSystem:
             capacity=self.capacity,
             impatient=self.patience is not None,
         )
-        station, classes = stations[0], table(Group, len(self.services))
+        station, classes, lines = stations[0], table(Group, len(self.services)), table(Line, 1)
         queue, displaceable = table(Entry, FIRST_ROWS + 1), table(Entry, FIRST_ROWS + 1)
         occupancy, times = np.zeros(FIRST_ROWS + 1), np.empty((2, LONGEST_BLOCK))
         histograms = self._new_histograms()
         while not replication.advance(
-            advance, stations, classes, queue, displaceable, shared(occupancy), shared(times)
+            advance, stations, classes, lines, queue, displaceable, shared(occupancy), shared(times)
         ):
             if station.sojourns == LONGEST_BLOCK:
                 _move_times(station, times, histograms, 1.0)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from qtsxl.numerics.simulation import events, heap
-from qtsxl.numerics.simulation.compiler import Table, inner, kernel
-from qtsxl.numerics.simulation.events import Cursor, Customer, Group, Run
+from qtsxl.numerics.simulation.compiler import Index, Table, inner, kernel
+from qtsxl.numerics.simulation.events import Cursor, Customer, Group, Line, Run
 from qtsxl.numerics.simulation.heap import Heap
 
 DISCIPLINES = ("fcfs", "lcfs", "random", "sjf", "nonpreemptive", "preemptive", "ps")
@@ -29,8 +29,8 @@ class Station:
     delayed: int
     abandoned: int
     #: How much of each row of ``times`` is filled.
-    waits: int
-    sojourns: int
+    waits: Index
+    sojourns: Index
 
 
 @inner
@@ -66,6 +66,7 @@ def advance(
     calendar: Heap,
     stations: Table[Station],
     classes: Table[Group],
+    lines: Table[Line],
     queue: Heap,
     displaceable: Heap,
     occupancy: Any,
@@ -76,8 +77,10 @@ def advance(
     The streams are each class's gaps, each class's services, patience, and uniform numbers. ``occupancy`` gathers the
     time spent at each number present; ``times`` gets the positive waits in one row and the sojourns in the other.
     """
-    run, station = runs[0], stations[0]
+    run, station, line = runs[0], stations[0], lines[0]
     discipline, servers = station.discipline, station.servers
+    # Where people leave the queue only from its head, a plain line is much quicker than a heap.
+    in_line = discipline == FCFS and not station.impatient
     patience_stream = 2 * len(classes)
     while not (run.paused or events.finished(run)):
         due = events.earliest(calendar)
@@ -121,7 +124,9 @@ def advance(
                     heap.remove(displaceable, row)
             _leave(run, station, group, customer, 0.0 if abandons else customer.service, times)
             events.release(run, customers, row)
-            if heap.count(queue) and not abandons:
+            if line.length:
+                starting = events.pop(line, customers)
+            elif heap.count(queue) and not abandons:
                 place = 1
                 if discipline == RANDOM:
                     place += int(events.take(run, cursors, draws, patience_stream + 1) * heap.count(queue))
@@ -129,6 +134,7 @@ def advance(
                 heap.remove(queue, starting)
                 if station.impatient:
                     heap.remove(calendar, starting)
+            if starting >= 0:
                 customer = customers[starting]
                 customer.waited += now - customer.since
                 group = classes[customer.group]
@@ -170,7 +176,10 @@ def advance(
             customer.since = now
             events.settle(run, classes[customer.group])
             classes[customer.group].waiting += 1
-            heap.push(queue, _rank(discipline, customer), customer.serial, joining)
+            if in_line:
+                events.append(line, customers, joining)
+            else:
+                heap.push(queue, _rank(discipline, customer), customer.serial, joining)
             if station.impatient:
                 customer.patience = events.take(run, cursors, draws, patience_stream)
                 heap.push(calendar, now + customer.patience, ABANDONMENT, joining)

@@ -38,10 +38,11 @@ class Ticks:
         ticks = 2.0 ** (max(halvings, 0) if step else halvings)
         return cls(base / ticks, ticks if step else 0.0)
 
-    def convert(self, times: Array, law: Distribution) -> Array:
+    def convert(self, times: Array, law: Distribution, out: Array | None = None) -> Array:
         """Values of this law, as ticks."""
-        ticks = times * (1 / self.length)
-        return np.rint(ticks / self.step) * self.step if self.step and is_discrete(law) else ticks
+        if self.step and is_discrete(law):
+            return np.multiply(np.rint(times / (self.length * self.step)), self.step, out=out)
+        return np.multiply(times, 1 / self.length, out=out)
 
 
 def is_discrete(law: Distribution) -> bool:
