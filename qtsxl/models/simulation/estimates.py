@@ -12,21 +12,27 @@ from qtsxl.catalogue.terms import USUAL_MEASURES
 from qtsxl.errors import NotApplicableError
 from qtsxl.numerics.simulation.outcome import Outcome
 
-_GROW_WITH_WAITS = ("L", "Lq", "W", "Wq", "L_total", "W_total")
+_MEANS = ("L", "Lq", "W", "Wq", "L_total", "W_total")
+
+# A shorter run is taken for a study of the start, which is not expected to look like a steady state.
+_LONG_RUN = 10_000
+_MOST_IMBALANCE = 1.25
 
 
 class Estimates(Result):
     """``endless_wait`` says that the true mean wait is infinite, however finite the run's."""
 
-    def __init__(self, outcome: Outcome, endless_wait: bool) -> None:
-        self._outcome, self._endless_wait = outcome, endless_wait
+    def __init__(self, outcome: Outcome, customers: int, endless_wait: bool) -> None:
+        self._outcome = outcome
+        self._doubt = None
+        if endless_wait:
+            self._doubt = "so heavy a tail of service times makes the mean wait infinite; use a larger shape"
+        elif customers >= _LONG_RUN and not 1 / _MOST_IMBALANCE <= np.median(outcome.balances) <= _MOST_IMBALANCE:
+            self._doubt = "the run is far from a steady state (Little's law fails); raise customers or lower the load"
 
     def _mean(self, name: str, per: Axis | None = None) -> Numbers:
-        if self._endless_wait and name in _GROW_WITH_WAITS:
-            raise NotApplicableError(
-                f"{name} has no estimate, since so heavy a tail of service times makes the mean wait infinite; "
-                "use a larger shape, or limit the queue."
-            )
+        if self._doubt and name in _MEANS:
+            raise NotApplicableError(f"{name} has no estimate, since {self._doubt}.")
         return _known(self._outcome.estimate(name)[0], name, per, "no replication measured it; raise customers")
 
     def _halfwidth(self, name: str, per: Axis | None) -> Numbers:

@@ -94,7 +94,7 @@ class Experiment:
                 "such as a Dask client's get_executor()."
             )
         self._executor = executor
-        self._workers = None if workers is None else _WORKERS.check("workers", workers)
+        workers = None if workers is None else _WORKERS.check("workers", workers)
         warmup = customers // 10 if warmup is None else warmup
         each = round((warmup + customers) * min(visits, 1e200)) + (placed or 0)
         limit = VISITS_IN_CELL if in_cell.get() else VISITS
@@ -103,19 +103,17 @@ class Experiment:
 
         from qtsxl.numerics.simulation.compiler import COMPILED
 
-        if not COMPILED:
-            # Plain Python gains nothing from threads.
-            self._workers = self._workers or 1
-            if in_cell.get():
-                limit = VISITS_IN_CELL_UNCOMPILED
-                limit.check(each * replications)
+        if in_cell.get() and not COMPILED:
+            limit = VISITS_IN_CELL_UNCOMPILED
+            limit.check(each * replications)
         overtime = min(_LEAST_OVERTIME + 10 * each, 2 * limit.most / replications)
         self.plan = Plan(customers, replications, warmup, seed, overtime)
+        self._workers = workers or (usable_cores() if COMPILED and self.plan.gains_from_threads else 1)
 
     def run(self, system: System) -> Outcome:
         batches = self.plan.batches
         work = partial(system.simulate, self.plan)
-        with closing(in_order(work, batches, self._executor, self._workers or usable_cores())) as outcomes:
+        with closing(in_order(work, batches, self._executor, self._workers)) as outcomes:
             steps = iter(tracked(outcomes, "replications" if len(batches[0]) == 1 else "batches", len(batches)))
             total = next(steps)
             for outcome in steps:

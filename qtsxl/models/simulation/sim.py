@@ -11,7 +11,7 @@ from qtsxl.arrays import Real
 from qtsxl.catalogue import WAIT, Accuracy, Category, Choice, Example, Law, curve, model
 from qtsxl.catalogue.inputs import AtCount, AtLevel, AtTime, CapacityOrNoLimit
 from qtsxl.catalogue.laws import Interarrival, LawOrText, Service
-from qtsxl.errors import InputError
+from qtsxl.errors import InputError, NotApplicableError
 from qtsxl.models.simulation import checks
 from qtsxl.models.simulation.estimates import Estimates, estimated, with_halfwidths
 from qtsxl.models.simulation.runs import Customers, Experiment, Replications, Seed, ServersOrNoLimit, Warmup
@@ -54,13 +54,15 @@ class SimulatedStation(Estimates):
         return self._distribution("W")
 
     def _distribution(self, name: str) -> EmpiricalCdf:
-        self._mean("p_wait")  # Refuses a run that admitted nobody.
+        if np.isnan(self._outcome.values[name]).all():
+            raise NotApplicableError("The times are unknown, as every arrival was turned away; raise customers.")
         return EmpiricalCdf(self._outcome.histograms[name], self._outcome.tick)
 
     @curve()
     def pn(self, n: AtCount) -> Real:
-        self._mean("p0")  # Refuses a run that took no time.
         shares = self._outcome.occupancy
+        if not len(shares):
+            raise NotApplicableError("pn is unknown, as no time passed between the arrivals; raise customers.")
         return np.append(shares / shares.sum(), 0.0)[np.minimum(n, len(shares))]
 
     @curve()
@@ -136,4 +138,4 @@ def sim(
 
     outcome = experiment.run(StationSystem([interarrival], [service], servers, discipline, capacity, patience))
     endless = unlimited and discipline != "ps" and checks.endless_mean_wait(service, load, servers)
-    return SimulatedStation(outcome, endless)
+    return SimulatedStation(outcome, customers, endless)

@@ -94,4 +94,5 @@ def sim_classes(
     from qtsxl.numerics.simulation.station import StationSystem
 
     outcome = experiment.run(StationSystem(interarrivals, services, servers, discipline, by_class=True))
-    return SimulatedClasses(outcome, any(checks.endless_mean_wait(service, load, servers) for service in services))
+    endless = any(checks.endless_mean_wait(service, load, servers) for service in services)
+    return SimulatedClasses(outcome, customers, endless)

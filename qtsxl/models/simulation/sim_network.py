@@ -21,7 +21,7 @@ from qtsxl.numerics.simulation.outcome import Outcome
 from qtsxl.numerics.simulation.plan import PRESENT
 from qtsxl.phrases import shown
 
-# A shorter run is taken for a study of the start, in which a stable queue too may grow throughout.
+# In a shorter run a stable queue too may grow throughout.
 _LONG_ENOUGH_TO_JUDGE = 1000
 
 Interarrivals = Annotated[
@@ -144,7 +144,7 @@ def sim_network(
     # Where nobody ever goes, the times are those that a visitor would meet.
     for name, unhindered in (("W", means), ("Wq", 0.0)):
         outcome.values[name] = list(np.where(visited, outcome.values[name], unhindered))
-    return SimulatedNetwork(outcome, endless)
+    return SimulatedNetwork(outcome, customers, endless)
 
 
 def _open_traffic(

@@ -11,8 +11,9 @@ from qtsxl.numerics.simulation import heap
 from qtsxl.numerics.simulation.compiler import Index, Table, inner
 from qtsxl.numerics.simulation.heap import Heap
 
-#: The clock is set back when it passes this, so that it always resolves a millionth of a tick.
+#: The clock is set back when it passes this, so that it resolves a millionth of a tick.
 LATEST = 2.0**32
+_ROWS_SET_BACK_PER_EVENT = 64
 
 
 @dataclass(slots=True)
@@ -33,6 +34,7 @@ class Run:
     #: The first free row of the customers' table, where ``present`` is less than ``rows_used``.
     free_row: Index
     rows_used: Index
+    set_back_credit: int
     paused: int
 
 
@@ -172,7 +174,14 @@ def record_stay(group: Group, wait: float, sojourn: float) -> None:
 
 @inner
 def set_back(run: Run, groups: Any, customers: Table[Customer], arrivals: Heap, calendar: Heap) -> float:
-    """Move the clock to within a tick of 0, by a whole number so that ties stay ties. Returns that number."""
+    """Move the clock to within a tick of 0, by a whole number so that ties stay ties. Returns that number.
+
+    Where events are so far apart that each asks for this, a large system does it less often, and 0 is returned.
+    """
+    run.set_back_credit += _ROWS_SET_BACK_PER_EVENT
+    if run.set_back_credit < run.rows_used + len(groups):
+        return 0.0
+    run.set_back_credit = 0
     amount = run.now - run.now % 1.0
     run.now -= amount
     heap.shift(arrivals, -amount)

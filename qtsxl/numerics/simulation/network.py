@@ -13,7 +13,7 @@ from qtsxl.numerics.simulation.events import Customer, Line
 from qtsxl.numerics.simulation.network_loop import OUTSIDE, Network, Node, Route, advance
 from qtsxl.numerics.simulation.outcome import Outcome
 from qtsxl.numerics.simulation.plan import Plan
-from qtsxl.numerics.simulation.replication import Replication, group_measures
+from qtsxl.numerics.simulation.replication import Replication, balance, group_measures
 from qtsxl.numerics.simulation.ticks import Ticks
 
 
@@ -32,25 +32,25 @@ class NetworkSystem:
     def __post_init__(self) -> None:
         self._ticks = Ticks.suiting([law for law in (*self.interarrivals, *self.services) if law is not None])
         self._can_block = bool(np.isfinite(self.capacities).any())
+        chances = np.column_stack([self.routing, self.exits])
+        possible = chances > 0
+        self._thresholds = np.cumsum(chances, axis=1)[possible]
+        self._targets = np.broadcast_to(np.append(np.arange(len(chances)), OUTSIDE), chances.shape)[possible]
+        self._route_starts = np.append(0, np.cumsum(possible.sum(axis=1)))
 
     @np.errstate(all="ignore")
     def simulate(self, plan: Plan, numbers: range, stop: threading.Event | None = None) -> Outcome:
         """Beside the measures, ``backlog`` is the last share of the run for which each node's queue never cleared."""
-        chances = np.column_stack([self.routing, self.exits])
-        origins, targets = np.nonzero(chances)
-        thresholds = np.cumsum(chances, axis=1)[origins, targets]
-        targets[targets == len(chances)] = OUTSIDE
-        routes = table(Route, len(targets), threshold=thresholds, target=targets)
-        route_starts = np.searchsorted(origins, np.arange(len(chances) + 1))
+        routes = table(Route, len(self._targets), threshold=self._thresholds, target=self._targets)
         outcome = Outcome()
         for number in numbers:
             nodes = table(
                 Node,
-                len(chances),
+                len(self.services),
                 servers=self.servers,
                 capacity=self.capacities,
-                first_route=route_starts[:-1],
-                last_route=route_starts[1:] - 1,
+                first_route=self._route_starts[:-1],
+                last_route=self._route_starts[1:] - 1,
             )
             replication = Replication(plan, number, self._ticks, self.interarrivals, self.services, True)
             self._run(replication, nodes, routes, stop)
@@ -79,6 +79,7 @@ class NetworkSystem:
         else:
             passage = column(nodes, "total_passage").sum() / (plan.customers - run.refused)
             totals = {"L_total": measures["L"].sum(), "W_total": passage * tick}
+        outcome.balances.append(balance(nodes))
         outcome.record(
             **measures,
             **totals,

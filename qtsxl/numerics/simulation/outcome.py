@@ -22,6 +22,8 @@ class Outcome:
     #: By measure, the sum of the replications' distributions, in ticks.
     histograms: dict[str, Histogram] = field(default_factory=dict)
     tick: float = 1.0
+    #: For each replication, the customers' total time over the integral of the number present: by Little's law, near 1.
+    balances: list[float] = field(default_factory=list)
 
     def record(self, **values: Numbers) -> None:
         for name, value in values.items():
@@ -35,6 +37,7 @@ class Outcome:
     def merge(self, other: "Outcome") -> None:
         for name, values in other.values.items():
             self.values[name] += values
+        self.balances += other.balances
         self.add_occupancy(other.occupancy)
         for name, histogram in other.histograms.items():
             self.histograms[name].merge(histogram, 1.0)

@@ -15,8 +15,8 @@ from qtsxl.errors import Limit
 PRESENT = Limit(2_000_000, "customers present at once in a simulation", "lower the load, the capacity or customers")
 
 # Short replications go to a worker in batches, so that handing them over costs little beside running them.
-_CUSTOMERS_PER_BATCH = 50_000
-_SETUP_IN_CUSTOMERS = 500
+_CUSTOMERS_PER_BATCH = 100_000
+_SETUP_IN_CUSTOMERS = 2000
 _MOST_BATCHES = 1000
 
 T = TypeVar("T")
@@ -37,6 +37,11 @@ class Plan:
         size = _CUSTOMERS_PER_BATCH // (self.warmup + self.customers + _SETUP_IN_CUSTOMERS)
         size = max(size, math.ceil(self.replications / _MOST_BATCHES))
         return [range(start, min(start + size, self.replications)) for start in range(0, self.replications, size)]
+
+    @property
+    def gains_from_threads(self) -> bool:
+        """Setting up a replication holds Python's lock, and in a short one that is most of the work."""
+        return self.warmup + self.customers > _SETUP_IN_CUSTOMERS
 
 
 def usable_cores() -> int:

@@ -18,6 +18,7 @@ from qtsxl.numerics.simulation.ticks import Ticks
 
 # A block is long enough that Python's share of the time is small, and short enough to stay in the processor's cache.
 LONGEST_BLOCK = 2**15
+_SHORTEST_BLOCK = 128
 _MOST_DRAWS_HELD = 2**21
 FIRST_ROWS = 32
 
@@ -40,10 +41,10 @@ class Replication:
     ) -> None:
         self._plan, self._number, self._ticks, self._laws = plan, number, ticks, [*gaps, *laws]
         used = np.array([law is not None for law in self._laws] + [uniform])
-        width = min(LONGEST_BLOCK, max(_MOST_DRAWS_HELD // len(used), 64))
+        width = min(LONGEST_BLOCK, max(_MOST_DRAWS_HELD // len(used), _SHORTEST_BLOCK))
         self._draws = np.empty((len(used), width))
         self._generators: dict[int, np.random.Generator] = {}
-        self._blocks = [min(width, (plan.warmup + plan.customers) // len(gaps) + 16)] * len(used)
+        self._blocks = [min(width, (plan.warmup + plan.customers) // len(gaps) + _SHORTEST_BLOCK)] * len(used)
         self._late_draws = 0
         self._runs = table(Run, 1, opens=plan.warmup + 1, closes=plan.warmup + plan.customers + 1)
         self.run = self._runs[0]
@@ -117,3 +118,8 @@ def group_measures(groups: Any, duration: float, tick: float) -> dict[str, Array
         "Wq": column(groups, "total_wait") / stays * tick,
         "throughput": column(groups, "completions") / (window * tick),
     }
+
+
+def balance(groups: Any) -> float:
+    spent, area = column(groups, "total_sojourn").sum(), column(groups, "present_area").sum()
+    return 1.0 if spent == area else float(spent / area)

@@ -14,7 +14,7 @@ from qtsxl.numerics.simulation.heap import Entry
 from qtsxl.numerics.simulation.histogram import Histogram
 from qtsxl.numerics.simulation.outcome import Outcome
 from qtsxl.numerics.simulation.plan import Plan
-from qtsxl.numerics.simulation.replication import FIRST_ROWS, LONGEST_BLOCK, Replication, group_measures
+from qtsxl.numerics.simulation.replication import FIRST_ROWS, LONGEST_BLOCK, Replication, balance, group_measures
 from qtsxl.numerics.simulation.station_loop import DISCIPLINES, Station, advance
 from qtsxl.numerics.simulation.ticks import EXACT_STEPS, Ticks, exact_values, is_discrete
 
@@ -75,6 +75,7 @@ class StationSystem:
 
         duration, admitted = occupancy.sum(), np.float64(plan.customers - replication.run.refused)
         measures = group_measures(classes, duration, self._ticks.length)
+        outcome.balances.append(balance(classes))
         if self.by_class:
             total_sojourn = column(classes, "total_sojourn").sum() * self._ticks.length
             outcome.record(**measures, L_total=measures["L"].sum(), W_total=total_sojourn / admitted)

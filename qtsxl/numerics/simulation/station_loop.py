@@ -44,6 +44,14 @@ def _rank(discipline: int, customer: Customer) -> float:
 
 
 @inner
+def _shared_completion(run: Run, station: Station, key: float, arrival: float) -> float:
+    """When the calendar's first service ends, at the present speed."""
+    due = run.now + max(key + station.lag - run.now, 0.0) * max(run.present / station.servers, 1.0)
+    # Speeds such as a third are rounded, which must not put a departure behind the arrival that it ties with.
+    return arrival if arrival < due <= arrival * (1 + 2.0**-44) else due
+
+
+@inner
 def _leave(run: Run, station: Station, group: Group, customer: Customer, served: float, times: Any) -> None:
     group.present -= 1
     if customer.followed:
@@ -84,21 +92,18 @@ def advance(
     patience_stream = 2 * len(classes)
     while not (run.paused or events.finished(run)):
         due = events.earliest(calendar)
-        slowed = discipline == SHARING and run.present > servers
-        if discipline == SHARING:
-            due = max(run.now, due + station.lag)
-            if slowed:
-                due = run.now + (due - run.now) * run.present / servers
         # Where nobody overtakes, arrivals after the window cannot matter.
         arrival = math.inf if discipline == FCFS and run.counted >= run.closes else arrivals[1].key
+        if discipline == SHARING:
+            due = _shared_completion(run, station, due, arrival)
         now = min(due, arrival)
         occupancy[run.present] += (now - run.now) * run.observing
-        if slowed:
+        if discipline == SHARING and run.present > servers:
             station.lag += (now - run.now) * (run.present - servers) / run.present
         run.now = now
         if now > events.LATEST:
             amount = events.set_back(run, classes, customers, arrivals, calendar)
-            if discipline == SHARING:
+            if amount and discipline == SHARING:
                 heap.shift(calendar, station.lag)
                 for row in range(run.rows_used):
                     customers[row].waited += station.lag
