@@ -88,6 +88,13 @@ class ImpatientQueue:
         gone = np.maximum(self._origin + (self._load - self._servers) * (early + late), 0)
         return np.log(self._answered(early)) - np.log(self._full * (gone + self._servers * late))
 
+    def done_waiting(self, time: Numbers) -> Numbers:
+        """1 − ``still_waiting``, accurate where it is small."""
+        staying = np.exp(-self._patience_rate * time)
+        reached = staying * (self._origin + self._load * self._integral(0.0, time)) - self._height(time)
+        offered = staying * self._free * self._origin + self._full * np.maximum(reached, 0)
+        return offered / self._total - np.expm1(-self._patience_rate * time)
+
     def still_waiting(self, time: Numbers) -> Numbers:
         """The chance of being neither served nor gone after this time."""
         later = self._load * np.exp(-self._patience_rate * time) * self._integral(time, np.inf)

@@ -1,7 +1,9 @@
 """Erlang's loss and delay probabilities for any real number of servers, in constant time. Numbers or arrays."""
 
+from scipy import special
+
 from qtsxl.arrays import Numbers, branch, choose
-from qtsxl.numerics.poisson import far_below_mean, far_left_shortfall, poisson_cdf, poisson_pmf
+from qtsxl.numerics.poisson import central_or_right_cdf, far_below_mean, far_left_shortfall, poisson_pmf
 
 
 def loss_probability(servers: Numbers, load: Numbers) -> Numbers:
@@ -15,7 +17,7 @@ def carried_load(servers: Numbers, load: Numbers) -> Numbers:
     return branch(
         far_below_mean(servers, load),
         lambda c, a: c - far_left_shortfall(c, a),
-        lambda c, a: a * (1 - loss_probability(c, a)),
+        lambda c, a: a * branch((c < 1) & (a > 0), _admitted_by_a_fraction, _admitted, c, a),
         servers,
         load,
     )
@@ -37,8 +39,17 @@ def delay_given_loss(servers: Numbers, load: Numbers, loss: Numbers) -> Numbers:
     return servers * loss / (servers - load + load * loss)
 
 
+def _admitted(servers: Numbers, load: Numbers) -> Numbers:
+    return 1 - loss_probability(servers, load)
+
+
+def _admitted_by_a_fraction(servers: Numbers, load: Numbers) -> Numbers:
+    # B tends to 1 with the servers at any load.
+    return special.gammaincc(servers, load) / special.gammaincc(servers + 1, load)
+
+
 def _loss_as_ratio(servers: Numbers, load: Numbers) -> Numbers:
-    return poisson_pmf(servers, load) / poisson_cdf(servers, load)
+    return poisson_pmf(servers, load) / central_or_right_cdf(servers, load)
 
 
 def _loss_in_overload(servers: Numbers, load: Numbers) -> Numbers:

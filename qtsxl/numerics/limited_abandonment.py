@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from qtsxl.arrays import Array
+from qtsxl.arrays import Array, Numbers
 from qtsxl.errors import Limit
 from qtsxl.numerics.birth_death import StateDistribution, steady_state
 from qtsxl.numerics.poisson import poisson_cdf, poisson_sf
@@ -66,6 +66,11 @@ class LimitedImpatientQueue:
         first_rate = self._servers + self._patience_rate
         return self._at_once + np.array([self._served_shares @ self._births(first_rate, t)[1] for t in times])
 
+    def done_waiting(self, times: Array) -> Array:
+        self.check_work(len(times))
+        offered = self._at_once + np.array([self._shares @ self._births(self._servers, t)[1] for t in times])
+        return np.exp(-self._patience_rate * times) * offered / self.p_admitted - np.expm1(-self._patience_rate * times)
+
     def still_waiting(self, times: Array) -> Array:
         self.check_work(len(times))
         unanswered = np.array([self._shares @ self._births(self._servers, t)[0] for t in times])
@@ -107,7 +112,7 @@ class LimitedImpatientQueue:
         return within * births.cdf(self._ahead), beyond + within * births.sf(self._ahead)
 
 
-def _births_in_all(most: float, first_rate: float, rate: float, time: float) -> tuple[float, float]:
+def _births_in_all(most: float, first_rate: float, rate: float, time: float) -> tuple[Numbers, Numbers]:
     if rate * (most + 1) ** 2 < 1e-17 * first_rate:
         return poisson_cdf(most, first_rate * time), poisson_sf(most, first_rate * time)
     shape, staying = first_rate / rate, math.exp(-rate * time)

@@ -13,6 +13,7 @@ from qtsxl.arrays import Numbers, branch, functions_for
 # The continued fractions below are used from four standard deviations out, where this many terms reach rounding error.
 _FRACTION_TERMS = range(40, 0, -1)
 _DEVIANCE_SERIES = tuple(1 / odd for odd in range(43, 1, -2))
+_SHORT_SERIES = _DEVIANCE_SERIES[-6:]
 
 
 def log_poisson_pmf(count: Numbers, mean: Numbers) -> Numbers:
@@ -27,7 +28,7 @@ def poisson_pmf(count: Numbers, mean: Numbers) -> Numbers:
 
 def poisson_cdf(count: Numbers, mean: Numbers) -> Numbers:
     """P(N ≤ count)."""
-    return branch(far_below_mean(count, mean), _far_left_cdf, _central_or_right_cdf, count, mean)
+    return branch(far_below_mean(count, mean), _far_left_cdf, central_or_right_cdf, count, mean)
 
 
 def poisson_sf(count: Numbers, mean: Numbers) -> Numbers:
@@ -67,7 +68,8 @@ def _far_left_cdf(count: Numbers, mean: Numbers) -> Numbers:
     return poisson_pmf(count, mean) * mean / (mean - count + far_left_shortfall(count, mean))
 
 
-def _central_or_right_cdf(count: Numbers, mean: Numbers) -> Numbers:
+def central_or_right_cdf(count: Numbers, mean: Numbers) -> Numbers:
+    """``poisson_cdf`` where it is known not to be ``far_below_mean``."""
     # SciPy's series stops at 2,000 terms, which is too few in the right tail of a large mean.
     cut_short = (count > 5000) & _far_above_mean(count, mean)
     return branch(cut_short, lambda n, a: 1 - _far_right_sf(n, a), special.gammaincc, count + 1.0, mean)
@@ -102,7 +104,7 @@ def _near_deviance(count: Numbers, mean: Numbers) -> Numbers:
     ratio = (count - mean) / (count + mean)
     square = ratio * ratio
     series = 0.0
-    for coefficient in _DEVIANCE_SERIES:
+    for coefficient in _SHORT_SERIES if type(square) is float and square < 2e-3 else _DEVIANCE_SERIES:
         series = (series + coefficient) * square
     return ratio * (count - mean + 2 * count * series)
 

@@ -41,7 +41,7 @@ class BestCapacity(Result):
 
     @curve("Profit with room for k", Unit.MONEY_RATE, signed=True, each=True)
     def profit_at(self, k: AtCapacity) -> float:
-        return self._profit(k)
+        return self._profit(int(k))
 
     @measure("Capacity that self-interested customers would choose", Unit.COUNT)
     def individual_capacity(self) -> int:

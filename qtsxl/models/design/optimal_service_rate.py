@@ -171,7 +171,7 @@ class CheapestRate(Result):
 
     @curve("Total cost at another service rate", Unit.MONEY_RATE, each=True)
     def cost_at(self, rate: AtRate) -> float:
-        return self._server.cost(rate)
+        return self._server.cost(float(rate))
 
 
 @model(

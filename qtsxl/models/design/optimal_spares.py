@@ -14,7 +14,8 @@ from qtsxl.numerics.cheapest_plan import Plan, cheapest_plan
 from qtsxl.numerics.convolution import ClosedNetwork
 from qtsxl.numerics.targets import FORGIVEN
 
-SEARCH = Limit(1e10, "operations in a search for spares", "plan for a smaller fleet or for quicker repairs")
+UNITS = Limit(20_000, "units running or in repair, in a search for spares", "plan for a part of the fleet")
+SEARCH = Limit(1.5e10, "operations in a search for spares", "plan for a smaller fleet or for quicker repairs")
 
 TARGET = Axis("target")
 # What one plan costs to evaluate, in multiplications, besides its convolutions.
@@ -86,7 +87,7 @@ class RepairLoop:
         return at_least[np.minimum(self._minimum_up, units + 1).astype(int)]
 
     def _with_endless_spares(self, supply: float) -> Array:
-        """The slower site is then never idle, so good units arrive as a Poisson stream of this rate per failure rate."""
+        """The slower site is then never idle, so good units arrive at random, at this multiple of the failure rate."""
         self._spend(0)
         if saturated(supply, self._population):
             return np.ones(len(self._minimum_up))
@@ -172,7 +173,10 @@ def optimal_spares(
     needed = np.array([population]) if minimum_up is None else minimum_up
     targets, needed = same_length(TARGET, availabilities=availabilities, minimum_up=needed)
     visits = np.array([p_local, 1 - p_local + p_local * p_forward])
-    loop = RepairLoop(population, visits * failure_rate / [local_rate, remote_rate], needed)
+    loads = visits * failure_rate / [local_rate, remote_rate]
+    fewest_running = np.max(targets * np.minimum(needed, population))
+    UNITS.check(max(population, needed.max()) + np.floor(fewest_running * loads.sum()))
+    loop = RepairLoop(population, loads, needed)
     prices = (spare_cost, local_cost, remote_cost)
     plan = cheapest_plan(
         lambda plan: bool(np.all(loop.availabilities(plan) >= targets * (1 - FORGIVEN))), prices, (0, 1, 1)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from qtsxl.arrays import Real
+from qtsxl.arrays import Array, Real, branch
 from qtsxl.catalogue import STD, Category, Example, Number, Result, Unit, curve, measure, model
 from qtsxl.catalogue.inputs import ArrivalRate, AtCount, AtLevel, AtTime, CapacityOrNoLimit, Servers, ServiceRate
 from qtsxl.errors import InputError
@@ -106,20 +106,29 @@ class ErlangA(Result):
 
     @curve()
     def wq_cdf(self, t: AtTime) -> Real:
-        return 1 - self._queue.still_waiting(t * self._service_rate)
+        return self._queue.done_waiting(t * self._service_rate)
 
     @curve()
     def wq_inv(self, p: AtLevel) -> Real:
         can_wait = self._load > 0 and self._capacity > self._servers
         times = np.where((p == 1) & can_wait, np.inf, 0.0)
-        sought = (p < 1) & (1 - p < self._queue.still_waiting(np.zeros(1)))
+        sought = (p > 0) & (p < 1) & (self._past_level(np.zeros(len(p)), p) < 0)
         if sought.any():
             if isinstance(self._queue, LimitedImpatientQueue):
                 self._queue.check_work(_STEPS_OF_A_SEARCH * sought.sum())
-            left = 1 - p[sought]
-            guess = self._mean_wait / self.p_wait * np.log(self.p_wait / left)
-            times[sought] = least_real(lambda t, left: np.log(left / self._queue.still_waiting(t)), guess, left)
+            guess = self._mean_wait / self.p_wait * np.maximum(np.log(self.p_wait / (1 - p[sought])), 0.01)
+            times[sought] = least_real(self._past_level, guess, p[sought])
         return times / self._service_rate
+
+    def _past_level(self, times: Array, levels: Array) -> Array:
+        """Each level is measured from the nearer end, where its distance from that end is accurate."""
+        return branch(
+            levels < 0.5,
+            lambda t, p: np.log(self._queue.done_waiting(t) / p),
+            lambda t, p: np.log((1 - p) / self._queue.still_waiting(t)),
+            times,
+            levels,
+        )
 
 
 @model(
