@@ -22,6 +22,13 @@ STALE = "run: qtsxl templates workbooks"
 each_model = pytest.mark.parametrize("model", all_models(), ids=lambda model: model.id)
 
 
+def close_to(expected):
+    """Numbers to within rounding, and text exactly."""
+    if isinstance(expected, list):
+        return list(map(close_to, expected))
+    return expected if isinstance(expected, str) else approx(float(expected), rel=1e-9, abs=1e-11)
+
+
 def assert_same_workbook(fresh, committed):
     """Part by part. Saved results may differ in their last digits, as they do between processors."""
     with zipfile.ZipFile(fresh) as new, zipfile.ZipFile(committed) as old:
@@ -89,7 +96,7 @@ def test_has_its_parts_and_its_saved_values_are_what_libreoffice_calculates(mode
             for row, values in enumerate(rows, 1):
                 for column, value in enumerate(values, 1):
                     saved = workbook[title].cell(row, column).value
-                    assert value == approx("" if saved is None else saved, rel=1e-8, abs=1e-11), (title, row, column)
+                    assert value == close_to("" if saved is None else saved), (title, row, column)
 
 
 def laid_out(given, value, cells):
@@ -147,12 +154,12 @@ def test_follows_new_inputs_as_python_does(model):
                 if expected == ["n/a"]:
                     assert set(got) == {"n/a"}, measure.name
                 else:
-                    assert got == approx(expected[: cells.size["rows"] * cells.size["columns"]], rel=1e-9), measure.name
+                    assert got == close_to(expected[: cells.size["rows"] * cells.size["columns"]]), measure.name
             elif len(measure.arguments) == 1 and not measure.arguments[0].kind.rank and not measure.per:
                 for row in (0, len(rows) // 2, len(rows) - 1):
                     point = book.value(f"{sheet.title}!B{cells.min_row + row}")
                     got = ["n/a" if value == "#N/A" else value for value in rows[row]]
-                    assert got == approx(shown(result, measure.name, point), rel=1e-9), (measure.name, point)
+                    assert got == close_to(shown(result, measure.name, point)), (measure.name, point)
 
 
 def test_the_status_line_and_the_what_if_table_explain_an_overload():

@@ -13,24 +13,36 @@ from qtsxl.numerics.markov_chain import communicating_classes, off_diagonal
 from qtsxl.numerics.matrix_geometric import LEVEL_STATES, Level, StationaryLevels, mean_drifts
 
 PHASE = Axis("phase")
+BOUNDARY_PHASE = Axis("level-0 phase")
 _SUM_TOLERANCE = 1e-9
 
 
-def _block(label: str, help: str, **traits: Any) -> Matrix:
-    return Matrix(label, help, Unit.RATE, rows=PHASE, columns=PHASE, **traits)
+def _block(label: str, help: str, rows: Axis = PHASE, columns: Axis = PHASE, **traits: Any) -> Matrix:
+    return Matrix(label, help, Unit.RATE, rows=rows, columns=columns, **traits)
 
 
-_WITHIN = {"least": -math.inf, "square": True}
+_WITHIN: dict[str, Any] = {"least": -math.inf, "square": True}
 Up = Annotated[Values, _block("Rates up", "From the row's phase to the column's, one level higher.", square=True)]
 Local = Annotated[
     Values, _block("Rates within a level", "Between phases; the diagonal makes all rates of a row total 0.", **_WITHIN)
 ]
 Down = Annotated[Values, _block("Rates down", "From the row's phase to the column's, one level lower.", square=True)]
 BoundaryLocal = Annotated[
-    Values | None, _block("Rates within level 0", "Level 0 may have its own size; without it, local + down.", **_WITHIN)
+    Values | None,
+    _block(
+        "Rates within level 0",
+        "Level 0 may have its own size; without it, local + down.",
+        BOUNDARY_PHASE,
+        BOUNDARY_PHASE,
+        **_WITHIN,
+    ),
 ]
-BoundaryUp = Annotated[Values | None, _block("Rates from level 0 to 1", "Without it, the usual rates up.")]
-BoundaryDown = Annotated[Values | None, _block("Rates from level 1 to 0", "Without it, the usual rates down.")]
+BoundaryUp = Annotated[
+    Values | None, _block("Rates from level 0 to 1", "Without it, the usual rates up.", rows=BOUNDARY_PHASE)
+]
+BoundaryDown = Annotated[
+    Values | None, _block("Rates from level 1 to 0", "Without it, the usual rates down.", columns=BOUNDARY_PHASE)
+]
 AtChainLevel = Annotated[Values, Number("Level", "A level, counted from 0.", Unit.COUNT, whole=True)]
 
 

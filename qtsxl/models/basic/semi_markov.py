@@ -21,6 +21,8 @@ MeanTimes = Annotated[
         Unit.TIME,
         rows=STATE,
         columns=STATE,
+        # Otherwise a list in a range with spare rows would be read as the first row of a matrix.
+        blank_is_zero=False,
     ),
 ]
 

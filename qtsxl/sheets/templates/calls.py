@@ -33,9 +33,8 @@ def failed(value: Any) -> bool:
     return value in (NUM_ERROR, VALUE_ERROR)
 
 
-def or_no_value(formula: Formula, instead: Formula | None = None) -> Formula:
-    instead = instead or constant(NO_VALUE)
-    return Formula(f"IFERROR({formula.text},{instead.text})", (instead if failed(formula.value) else formula).value)
+def or_no_value(formula: Formula) -> Formula:
+    return Formula(f'IFERROR({formula.text},"{NO_VALUE}")', NO_VALUE if failed(formula.value) else formula.value)
 
 
 def size_of(values: Formula, direction: str = "") -> Formula:

@@ -29,9 +29,9 @@ def write_what_if(sheet: Sheet, calls: Calls) -> list[Plot]:
     for choice in choices:
         cell = page.put(sheet.row, LABELS, or_no_value(choice), style.LABEL)
         instead = {given.name: reference(cell)}
-        reason = _reason(calls.call("check", **instead))
+        check = calls.call("check", **instead)
         for column, measure in enumerate(measures, VALUES):
-            value = or_no_value(calls.call(measure, **instead), reason)
+            value = _unless_unstable(check, or_no_value(calls.call(measure, **instead)))
             page.put(sheet.row, column, value, style.NUMBER, number_format=style.number_format(measure, value.value))
         sheet.row += 1
     whole = Area(page, top, LABELS, _ROWS, len(measures) + 1)
@@ -43,9 +43,10 @@ def write_what_if(sheet: Sheet, calls: Calls) -> list[Plot]:
     return [Plot("columns", f"What if: {first.marked(first.label)}", label, y_title, x, [y])]
 
 
-def _reason(check: Formula) -> Formula:
-    word = "unstable" if "unstable" in check.value.lower() else NO_VALUE
-    return Formula(f'IF(ISNUMBER(SEARCH("unstable",{check.text})),"unstable","{NO_VALUE}")', word)
+def _unless_unstable(check: Formula, result: Formula) -> Formula:
+    # Tested first, because LibreOffice 7.4 fails on a condition inside IFERROR's fallback.
+    value = "unstable" if "unstable" in check.value.lower() else result.value
+    return Formula(f'IF(ISNUMBER(SEARCH("unstable",{check.text})),"unstable",{result.text})', value)
 
 
 def _neighbours(given: Input, now: Formula) -> list[Formula]:
