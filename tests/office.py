@@ -33,6 +33,7 @@ import pytest
 
 from qtsxl.addins.calc.build import TIMEOUT
 from qtsxl.addins.calc.install import install, program_folder
+from qtsxl.addins.calc.office_python import SYSTEM_PYTHON
 
 SECONDS_TO_START = 120
 
@@ -46,7 +47,7 @@ def _python_with_uno():
         folder / "python",
         folder / "python.exe",
         folder.parent / "Resources/python",
-        "/usr/bin/python3",
+        SYSTEM_PYTHON,
         sys.executable,
     ):
         if shutil.which(python) and subprocess.run([python, "-c", "import uno"], capture_output=True).returncode == 0:

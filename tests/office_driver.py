@@ -57,7 +57,10 @@ class Driver:
             for entry in self.service("com.sun.star.sheet.FunctionDescriptions")
         )
         return {
-            entry["Name"]: [entry["Description"], [[given.Name, given.Description] for given in entry["Arguments"]]]
+            entry["Name"]: [
+                entry["Description"],
+                [[given.Name, given.Description] for given in entry["Arguments"] or ()],
+            ]
             for entry in entries
         }
 

@@ -7,8 +7,10 @@ import subprocess
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from urllib.parse import unquote
 
-from qtsxl.addins.calc.build import IDENTIFIER, TIMEOUT, build_extension
+from qtsxl.addins.calc.build import IDENTIFIER, RUNS, TIMEOUT, build_extension
+from qtsxl.addins.origin import Origin
 from qtsxl.errors import InputError
 
 _SECONDS_FOR_UNOPKG = 300
@@ -29,20 +31,22 @@ def install(timeout: float = TIMEOUT, environment: Mapping[str, str] | None = No
     """LibreOffice takes the place of its profile from ``environment``, if that names one."""
     with tempfile.TemporaryDirectory() as folder:
         extension = Path(folder, "qtsxl.oxt")
-        build_extension(extension, timeout)
+        build_extension(extension, timeout=timeout)
         _unopkg("add", "--force", str(extension), environment=environment)
 
 
-def is_installed() -> bool:
-    return program_folder() is not None and re.search(rf"{re.escape(IDENTIFIER)}\s", _unopkg("list")) is not None
+def installed() -> Origin | None:
+    listing = _unopkg("list") if program_folder() else ""
+    found = re.search(rf"Identifier: {re.escape(IDENTIFIER)}\s+Version: (\S+).*?{RUNS}([^\r\n]*)", listing, re.DOTALL)
+    return Origin(unquote(found[2]), found[1]) if found else None
 
 
 def remove() -> bool:
     """Whether there was anything to remove."""
-    installed = is_installed()
-    if installed:
-        _unopkg("remove", IDENTIFIER)
-    return installed
+    if not installed():
+        return False
+    _unopkg("remove", IDENTIFIER)
+    return True
 
 
 def _unopkg(action: str, *arguments: str, environment: Mapping[str, str] | None = None) -> str:

@@ -5,4 +5,4 @@ That Python may be as old as 3.8 and lacks numpy and qtsxl, so this code uses on
 
 #: Calc's internal name of a function is this, a dot, and the function's name. Saved workbooks hold it.
 SERVICE = "org.qtsxl.Functions"
-OPENING_JOB = "org.qtsxl.Opening"
+MENDER = "org.qtsxl.Mender"

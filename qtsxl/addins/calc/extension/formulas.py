@@ -9,7 +9,8 @@ from typing import NamedTuple
 from . import SERVICE
 
 # Text in quotes; a word, with the bracket that makes it a call; any other character.
-_TOKEN = re.compile(r""""[^"]*"|((?:[\w$.]|'[^']*')+)(\()?|\S""")
+# Excel writes "[1]!" before a function of the workbook's first link.
+_TOKEN = re.compile(r""""[^"]*"|((?:\[[0-9]+\]!)?(?:[\w$.]|'[^']*')+)(\()?|\S""")
 _CELL = re.compile(r"(?:\$?(.+)\.)?(\$?([A-Z]{1,3})\$?([0-9]+))")
 _PREFIXES = re.compile(rf"^({re.escape(SERVICE.upper())}|_XLUDF)\.")
 
@@ -33,36 +34,37 @@ def bare_name(word: str) -> str:
     return _PREFIXES.sub("", word.upper())
 
 
-def bound(formula: str, names: Container[str]) -> str:
-    """The formula with each of our functions under its internal name."""
+def bound(formula: str, names: Container[str], our_links: Container[str] = ()) -> str:
+    """The formula with each of our functions under its internal name. ``our_links`` are such as ``[1]``."""
 
     def rename(token: re.Match[str]) -> str:
-        if token[2] and bare_name(token[1]) in names and not token[1].upper().startswith(SERVICE.upper()):
-            return f"{SERVICE}.{bare_name(token[1])}("
-        return token[0]
+        if not token[2] or token[1].upper().startswith(SERVICE.upper()):
+            return token[0]
+        link, _, word = token[1].rpartition("!")
+        ours = bare_name(word) in names and (not link or link in our_links)
+        return f"{SERVICE}.{bare_name(word)}(" if ours else token[0]
 
     return _TOKEN.sub(rename, formula)
 
 
 def lone_arguments(formula: str, names: Container[str]) -> Iterator[Argument]:
-    callers, positions = [""], [0]
-    since_separator: list[re.Match[str]] = []
+    # For each open bracket: its function or else the bracket itself, and the tokens of each of its arguments so far.
+    calls: list[tuple[str, list[list[re.Match[str]]]]] = [("", [[]])]
     for token in _TOKEN.finditer(formula):
-        text = token[0]
-        if text in ";)" and len(since_separator) == 1 and since_separator[0][1] and callers[-1] in names:
-            yield Argument(callers[-1], positions[-1], since_separator[0][1], since_separator[0].end())
+        function, arguments = calls[-1]
+        text, last = token[0], arguments[-1]
+        if text in ";)" and function in names and len(last) == 1 and last[0][1]:
+            yield Argument(function, len(arguments) - 1, last[0][1], last[0].end())
         if token[2] or text in "({":
-            callers.append(bare_name(token[1] or ""))
-            positions.append(0)
-            since_separator = []
+            calls.append((bare_name(token[1] or text), [[]]))
         elif text == ";":
-            positions[-1] += 1
-            since_separator = []
-        elif text in ")}" and len(callers) > 1:
-            del callers[-1], positions[-1]
-            since_separator = [token]
+            arguments.append([])
+        elif text in ")}" and len(calls) > 1:
+            calls.pop()
+            # A reference in plain brackets is still a reference.
+            calls[-1][1][-1].extend(last if function == "(" else [token])
         else:
-            since_separator.append(token)
+            last.append(token)
 
 
 def address(word: str) -> Address | None:

@@ -31,9 +31,12 @@ class Repair(NamedTuple):
 def needed_repairs(document: Any, names: Container[str]) -> list[Repair]:
     """This calculates no cell, so it is safe in the middle of a calculation."""
     cells, repairs = _BlankCells(document), []
+    # Another add-in may have a function of the same name, with other arguments.
+    linked = enumerate(document.ExternalDocLinks.ElementNames, 1)
+    links = [f"[{number}]" for number, url in linked if url.lower().endswith("/qtsxl.xlam")]
     for number, sheet in enumerate(document.Sheets):
         for column, row, old in _formulas_in(sheet):
-            new = formulas.bound(old, names)
+            new = formulas.bound(old, names, links)
             blanks = [given for given in formulas.lone_arguments(new, names) if cells.is_blank(number, given.word)]
             if blanks or new != old:
                 repairs.append(Repair(number, column, row, formulas.widened(new, blanks), blanks))

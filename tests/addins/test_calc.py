@@ -1,0 +1,162 @@
+"""The extension in a real LibreOffice."""
+
+import os
+import signal
+import subprocess
+import time
+
+import openpyxl
+import pytest
+from openpyxl.packaging.relationship import Relationship
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.workbook.external_link.external import ExternalBook, ExternalDefinedName, ExternalLink
+from openpyxl.worksheet.formula import ArrayFormula
+
+import qtsxl
+from qtsxl.addins.calc.build import WORKER
+from qtsxl.cells.functions import all_functions
+from tests.office import running_office, shared_office
+
+WAIT = pytest.approx(4 / 27)  # M/M/3 with arrival rate 6 and service rate 3
+
+
+def workbook(**cells):
+    book = openpyxl.Workbook()
+    for place, value in cells.items():
+        book.active[place] = value
+    return book
+
+
+@pytest.fixture
+def opened(tmp_path):
+    def opening(book, read_only=False):
+        book.save(tmp_path / "a workbook é.xlsx")
+        return shared_office().open(tmp_path / "a workbook é.xlsx", read_only)
+
+    return opening
+
+
+@pytest.mark.parametrize("read_only", [False, True])
+def test_a_plain_workbook_is_bound_on_opening(opened, read_only):
+    cells = {"A1": "=MMC_WQ(6,3,3)", "A2": "=INDEX(mmc_solve(6,3,3),1,1)", "A3": '="MMC_WQ("&QTS_VERSION()'}
+    with opened(workbook(**cells), read_only) as book:
+        assert book.rows("A1:A3") == [[WAIT], ["L"], [f"MMC_WQ({qtsxl.__version__}"]]
+        assert not book.is_modified()
+
+
+def test_errors_are_real(opened):
+    cells = {"A1": "=MMC_WQ(60,3,3)", "A2": '=MMC_WQ("six",3,3)', "A3": "=IFERROR(A1,7)", "A4": "=MMC_WQ(1/0,3,3)"}
+    with opened(workbook(**cells, A5="=MMC_WQ(6,,3)", A6="=IFERROR(MMC_WQ(60,3,3),8)")) as book:
+        assert book.errors() == {
+            "Sheet!A1": "#NUM!",
+            "Sheet!A2": "#VALUE!",
+            "Sheet!A4": "#DIV/0!",
+            "Sheet!A5": "#VALUE!",
+        }
+        assert (book.value("A3"), book.value("A6")) == (7, 8)
+
+
+def test_a_bad_element_spoils_only_its_own_cell(opened):
+    with opened(workbook(A1=6, A2=60, A4="é", B1=ArrayFormula("B1:B4", "=MMC_WQ(A1:A4,3,3)"))) as book:
+        assert book.rows("B1:B4") == [[WAIT], ["#NUM!"], ["#VALUE!"], ["#VALUE!"]]
+
+
+def test_long_text_passes_both_ways(opened):
+    with opened(
+        workbook(A1=" " * 400 + "6", A2="=MMC_WQ(A1,3,3)", A3=ArrayFormula("A3:B3", '=QTS_HELP("mmc")'))
+    ) as book:
+        assert book.value("A2") == WAIT
+        assert book.rows("A3:B3") == all_functions()["QTS_HELP"]("mmc")[:1]
+
+
+def test_a_blank_cell_is_not_zero_in_an_opened_workbook(opened):
+    source = workbook(A1=0, B1="=MMC_WQ(A1,3,3)", B2="=MMC_WQ(A2,3,3)", B3="=MMC_WQ(in_rate,3,3)")
+    source.active["B4"] = "=MMC_WQ('It''s (a) sheet'!$AB$7,3,3)"
+    source.active["B5"] = ArrayFormula("B5:C5", "=MMC_WQ(A2,3,{3,4})")
+    source.active["B6"] = "=MMC_WQ(A2+0,3,3)"
+    source.create_sheet("It's (a) sheet")
+    source.defined_names["in_rate"] = DefinedName("in_rate", attr_text="Sheet!$A$3")
+    source.active.protection.enable()
+    with opened(source) as book:
+        assert [value for (value,) in book.rows("B1:B6")] == [0, *["#VALUE!"] * 4, 0]
+        assert book.formula("B1").endswith("(A1;3;3)")
+
+
+def test_a_blank_optional_cell_gives_the_default_after_any_edit():
+    with shared_office().open() as book:
+        book.set("A1:A2", [["mmc"], [0]])
+        book.enter("B1", "=QTS_HELP(A1)")
+        book.enter("B2", "=MMC_WQ(A2;3;3)")
+        book.enter("B3", "=MMC_WQ(A3;3;3)")
+        book.set("A1", None)
+        book.recalculate()
+        assert book.rows("B1:B3") == [[all_functions()["QTS_HELP"]()[0][0]], [0], ["#VALUE!"]]
+        book.set("A3", 6)
+        assert book.value("B3") == WAIT
+
+
+def test_a_blank_that_cannot_be_mended_is_an_error_and_never_zero(tmp_path, opened):
+    source = workbook(A1=6, B1="=ORG.QTSXL.FUNCTIONS.MMC_WQ(A1,3,3)", B2="=ORG.QTSXL.FUNCTIONS.MMC_WQ(A2,3,3)")
+    source.active.protection.password = "secret"
+    with opened(source) as book:
+        book.recalculate()
+        assert book.rows("B1:B2") == [[WAIT], ["#VALUE!"]]
+
+
+def test_links_to_the_excel_addin_are_bound_and_others_left_alone(opened):
+    source = workbook(A1="=[1]!MMC_WQ(6,3,3)", A2="=[2]!MMC_WQ(6,3,3)")
+    for target in ("file:///C:/Users/Zoé/XLSTART/qtsxl.xlam", "file:///C:/Add-ins/other.xlam"):
+        link = ExternalLink(externalBook=ExternalBook(definedNames=[ExternalDefinedName(name="MMC_WQ")], id="rId1"))
+        link.file_link = Relationship(type="externalLinkPath", Target=target, TargetMode="External", Id="rId1")
+        source._external_links.append(link)
+    with opened(source) as book:
+        assert book.rows("A1:A2") == [[WAIT], ["#NAME?"]]
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "ods"])
+def test_a_saved_workbook_opens_again(opened, tmp_path, suffix):
+    with opened(workbook(A1=5, B1="=MMC_WQ(A1,3,3)")) as book:
+        book.save(tmp_path / f"saved.{suffix}")
+    with shared_office().open(tmp_path / f"saved.{suffix}") as book:
+        book.set("A1", 6)
+        assert book.value("B1") == WAIT
+
+
+def test_a_saved_workbook_has_a_name_that_the_excel_addin_binds(opened, tmp_path):
+    with opened(workbook(A1="=MMC_WQ(6,3,3)")) as book:
+        book.save(tmp_path / "saved.xlsx")
+    formula = openpyxl.load_workbook(tmp_path / "saved.xlsx").active["A1"].value
+    assert formula.upper() in ("=MMC_WQ(6,3,3)", "=ORG.QTSXL.FUNCTIONS.MMC_WQ(6,3,3)")
+    assert openpyxl.load_workbook(tmp_path / "saved.xlsx", data_only=True).active["A1"].value == WAIT
+
+
+def test_the_wizard_describes_every_function_and_argument():
+    wizard = shared_office().wizard()
+    for name, function in all_functions().items():
+        assert wizard[name] == [
+            function.description,
+            [[given.name, given.description] for given in function.parameters],
+        ]
+
+
+def worker_of(office):
+    listing = subprocess.check_output(["ps", "-A", "-ww", "-o", "pid=,pgid=,args="], text=True)
+    rows = (line.split(maxsplit=2) for line in listing.splitlines())
+    (worker,) = (int(pid) for pid, group, command in rows if int(group) == office.process_id and WORKER in command)
+    return worker
+
+
+@pytest.mark.skipif(os.name != "posix", reason="stops a process with a signal")
+def test_a_child_that_hangs_or_dies_is_replaced():
+    with running_office(timeout=15) as office, office.open() as book:
+        book.enter("B1", "=MMC_WQ(6;3;3)")
+        assert book.value("B1") == WAIT
+        os.kill(worker_of(office), signal.SIGSTOP)
+        book.enter("B2", "=MMC_WQ(6;3;3)")
+        assert book.value("B2") == "#N/A"
+        book.enter("B3", "=MMC_WQ(6;3;3)")
+        assert book.value("B3") == WAIT
+        os.kill(worker_of(office), signal.SIGKILL)
+        time.sleep(0.5)
+        book.recalculate()
+        assert book.rows("B1:B3") == [[WAIT]] * 3
