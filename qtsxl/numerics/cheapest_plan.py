@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 
 import numpy as np
 
@@ -10,14 +11,16 @@ Plan = tuple[float, ...]
 
 
 def cheapest_plan(suffices: Callable[[Plan], bool], prices: Sequence[float], least: Plan) -> Plan:
-    """Of plans that cost the same to 12 digits, the first in order. Unlimited amounts of everything must suffice.
+    """Of plans that cost the same, the first in order. Unlimited amounts of everything must suffice.
 
     Best-first branch and bound over boxes of plans: a box costs at least its lowest corner, and holds nothing of use
     if its highest corner fails. ``suffices`` may therefore be given infinite amounts, and must answer for the limit.
     """
+    # Exact decimal sums, so that 3 at 0.1 tie with 1 at 0.3, and a small price still counts beside a huge one.
+    exact_prices = [Fraction(f"{price:.15g}") for price in prices]
 
-    def bound(plan: Plan) -> float:
-        return float(f"{sum(price * amount for price, amount in zip(prices, plan, strict=True)):.12g}")
+    def bound(plan: Plan) -> Fraction:
+        return sum((price * int(amount) for price, amount in zip(exact_prices, plan, strict=True)), Fraction())
 
     verdicts = _Verdicts(suffices, len(least))
     boxes = [(bound(least), least, (math.inf,) * len(least), True)]

@@ -192,3 +192,9 @@ def test_spares(seed):
     )
     assert (best.spares, best.local_servers, best.remote_servers) == plan
     assert best.achieved == approx(achieved(plan), rel=1e-12)
+
+
+def test_spares_count_small_prices_beside_a_huge_one():
+    plans = [qtsxl.optimal_spares(6, 2, 12, 6, 0.7, 0.2, price, 80, 1, 0.9).to_dict() for price in (1e5, 1e90)]
+    assert plans[1]["local_servers"] == plans[0]["local_servers"]
+    assert plans[1]["remote_servers"] == plans[0]["remote_servers"]
