@@ -33,8 +33,8 @@ def assert_same_workbook(fresh, committed):
     """Part by part. Saved results may differ in their last digits, as they do between processors."""
     with zipfile.ZipFile(fresh) as new, zipfile.ZipFile(committed) as old:
         assert new.namelist() == old.namelist(), STALE
-        for name in new.namelist():
-            ours, theirs = (re.split(rb"<v>(-?[\d.]+(?:e[-+]?\d+)?)</v>", each.read(name)) for each in (new, old))
+        for name in (name for name in new.namelist() if new.read(name) != old.read(name)):
+            ours, theirs = (re.split(rb"(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)", each.read(name)) for each in (new, old))
             assert ours[::2] == theirs[::2], f"{committed.name}, {name}; {STALE}"
             assert list(map(float, ours[1::2])) == approx(list(map(float, theirs[1::2])), rel=1e-8, abs=1e-11), STALE
 

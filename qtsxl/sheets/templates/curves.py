@@ -15,7 +15,7 @@ from qtsxl.sheets.templates.layout import ACROSS, LABELS, VALUES, Sheet, sentenc
 from qtsxl.sheets.templates.results import counted_headings
 from qtsxl.sheets.validation import validate
 
-_MOST_COUNTS, _MOST_SERIES = 26, 4
+_MOST_COUNTS, _MOST_SERIES, _MOST_BARS = 26, 4, 52
 # A range is cut into whichever of these gives the roundest steps.
 _STEP_COUNTS = (20, 24, 18, 19, 16, 25, 21, 22, 15)
 _STEP = Input("step", Number("Step", "The difference between one row and the next.", least=1, whole=True))
@@ -154,8 +154,10 @@ def _table(sheet: Sheet, calls: Calls, group: list[Measure]) -> Plot | None:
     x = Data.of(Area(page, top, LABELS, len(points)))
     title = _title(group) + "".join(f", at the chosen {name}" for name in fixed)
     most = 1 if first.name.endswith("cdf") else None
-    plot = Plot("columns" if _is_whole(given) else "curves", title, x_title, y_title, x, series, y_most=most)
-    return plot if series else None
+    if not series:
+        return None
+    bars = _is_whole(given) and len(points) * len(series) <= _MOST_BARS
+    return Plot("columns" if bars else "curves", title, x_title, y_title, x, series, y_most=most)
 
 
 def _plotted(value: Formula) -> Formula:

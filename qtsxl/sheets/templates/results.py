@@ -55,7 +55,7 @@ def counted_headings(sheet: Sheet, axis: Axis, values: Formula, direction: str =
 
 
 def _counted(axis: Axis, most: int) -> str:
-    return f'[>{most}]"Only the first {most} of "0" are shown";"By {axis.name}"'
+    return f'[>{most}]"Only the first {most} of "0" are shown";"By {axis.name.split()[-1]}"'
 
 
 def _label(sheet: Sheet, measure: Measure) -> str:
