@@ -70,17 +70,18 @@ def with_simpy(customers, rate, servers, routing):
     return sum(sojourns) / customers
 
 
-def customers_per_second(simulator, customers, system):
-    """In processor time, the best of three. The answer is checked, so that the three simulate the same system."""
+def customers_per_second(lengths, system):
+    """For each simulator, its best of five turns in processor time. Its answer shows that it ran the same system."""
     rate, servers, routing = system
     exact = qtsxl.jackson([rate] + [0] * (len(routing) - 1), 1, routing, servers).W_total
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        sojourn = simulator(customers, *system)
-        times.append(time.process_time() - start)
-        assert abs(sojourn / exact - 1) < 0.3, (simulator.__name__, sojourn, exact)
-    return customers / min(times)
+    speeds = dict.fromkeys(lengths, 0.0)
+    for _ in range(5):
+        for simulator, customers in lengths.items():
+            start = time.process_time()
+            sojourn = simulator(customers, *system)
+            speeds[simulator] = max(speeds[simulator], customers / (time.process_time() - start))
+            assert abs(sojourn / exact - 1) < 0.3, (simulator.__name__, sojourn, exact)
+    return speeds.values()
 
 
 def peak_megabytes(customers):
@@ -99,11 +100,11 @@ def seconds_in_new_process(call, **environment):
 def findings():
     for name, system in SYSTEMS.items():
         nodes = len(system[2])
-        ours = customers_per_second(with_qtsxl, 5_000_000 // nodes, system)
+        lengths = {with_qtsxl: 5_000_000 // nodes, with_ciw: 20_000 // nodes, with_simpy: 20_000 // nodes}
+        ours, of_ciw, of_simpy = customers_per_second(lengths, system)
         yield Finding(f"Simulating {name}", ours / 1e6, "million customers/s")
-        for peer, simulator, target in (("Ciw", with_ciw, 150), ("SimPy", with_simpy, None)):
-            theirs = customers_per_second(simulator, 20_000 // nodes, system)
-            yield Finding(f"Simulating {name}, against {peer}", ours / theirs, "× faster", at_least=target)
+        yield Finding(f"Simulating {name}, against Ciw", ours / of_ciw, "× faster", at_least=150)
+        yield Finding(f"Simulating {name}, against SimPy", ours / of_simpy, "× faster")
 
     cores = usable_cores()
     alone, together = (

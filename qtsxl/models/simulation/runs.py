@@ -21,8 +21,9 @@ VISITS_IN_CELL_UNCOMPILED = Limit(2_500_000, "simulated visits in a cell without
 SETUPS = Limit(1_000_000, "replications times classes or nodes", "make fewer, longer replications")
 SETUPS_IN_CELL = Limit(20_000, "replications times classes or nodes in a cell", "make fewer, longer replications")
 
-# Even the shortest run may draw this many numbers to see its last customer out.
-_LEAST_OVERTIME = 2e7
+# The numbers that a replication may draw to see its last customer out: about a second's work more than ten times its
+# own length, but less where many replications would together pass the limit.
+_USUAL_OVERTIME, _LEAST_OVERTIME = 2e7, 1e5
 
 ServersOrNoLimit: TypeAlias = Annotated[
     Whole,
@@ -106,7 +107,7 @@ class Experiment:
         if in_cell.get() and not COMPILED:
             limit = VISITS_IN_CELL_UNCOMPILED
             limit.check(each * replications)
-        overtime = min(_LEAST_OVERTIME + 10 * each, 2 * limit.most / replications)
+        overtime = min(_USUAL_OVERTIME + 10 * each, max(2 * limit.most / replications, _LEAST_OVERTIME))
         self.plan = Plan(customers, replications, warmup, seed, overtime)
         self._workers = workers or (usable_cores() if COMPILED and self.plan.gains_from_threads else 1)
 

@@ -1,6 +1,7 @@
 """The distribution of simulated times, in a memory that does not grow with their number."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -36,7 +37,9 @@ class Histogram:
             first = int(np.float64(least).view(np.int64)) >> _DROPPED_BITS
             bins = times.view(np.int64) >> _DROPPED_BITS
             bins -= first
-            self._add_bins(first, np.bincount(bins) * weight, least, times.max())
+            # Where pointers have 32 bits, as under Pyodide, bincount refuses wider integers.
+            counts = np.bincount(bins.astype(np.intp, copy=False))
+            self._add_bins(first, counts * weight, least, times.max())
 
     def merge(self, other: "Histogram", weight: float) -> None:
         self.atom_weights += other.atom_weights * weight
@@ -83,12 +86,14 @@ class EmpiricalCdf:
 
     def inverse(self, levels: Array) -> Array:
         """The least time at which each level is reached."""
-        return np.where(levels == 0, 0.0, _along(self._levels, self._times, levels, "left"))
+        # A level that a jump reaches exactly must not be missed by rounding.
+        lowered = np.where(levels < 1, levels * (1 - 1e-13), 1.0)
+        return np.where(levels == 0, 0.0, _along(self._levels, self._times, lowered, "left"))
 
 
-def _along(known: Array, values: Array, points: Array, side: str) -> Array:
+def _along(known: Array, values: Array, points: Array, side: Literal["left", "right"]) -> Array:
     """Linear interpolation. Where ``known`` repeats, ``side`` says whether its first value counts or its last."""
-    found = np.searchsorted(known, points, "left" if side == "left" else "right")
+    found = np.searchsorted(known, points, side)
     low, high = np.maximum(found - 1, 0), np.minimum(found, len(known) - 1)
     share = np.where(low < high, (points - known[low]) / (known[high] - known[low]), 0.0)
     return values[low] + share * (values[high] - values[low])

@@ -117,7 +117,11 @@ def test_a_figure_that_the_run_cannot_give_is_withheld(run, name, reason):
         (lambda: qtsxl.sim("exp(2)", "exp(1)", discipline="ps", patience="exp(1)"), InputError, "patience"),
         (lambda: qtsxl.sim("exp(2)", "exp(1)", workers=0), InputError, "workers"),
         (lambda: qtsxl.sim("exp(2)", "exp(1)", executor="dask"), InputError, "executor"),
-        (lambda: qtsxl.sim("exp(0.5)", "exp(1)", 1, 50, "sjf", customers=500, warmup=0, workers=1), InputError, "still there"),
+        (
+            lambda: qtsxl.sim("exp(0.5)", "exp(1)", 1, 50, "lcfs", customers=500, warmup=0, workers=1),
+            InputError,
+            "still there",
+        ),
         (lambda: qtsxl.sim_network("none", "exp(1)", RING), InputError, "nobody ever arrives"),
         (lambda: qtsxl.sim_network(ENTRY, "exp(1)", RING, population=2), InputError, "outside arrivals"),
         (lambda: qtsxl.sim_network("none", "exp(1)", TANDEM, population=2), InputError, "Row 2"),

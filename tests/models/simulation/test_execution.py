@@ -78,12 +78,9 @@ def test_process_pool(on_one_worker):
 
 def test_dask_cluster(on_one_worker):
     distributed = pytest.importorskip("distributed")
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    loopback["scheduler_kwargs"]["dashboard"] = False
+    # Even with no dashboard the scheduler serves a few pages, by default on a fixed port.
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    loopback = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": scheduler}
     with (
         distributed.LocalCluster(n_workers=1, threads_per_worker=2, scheduler_port=0, **loopback) as cluster,
         distributed.Client(cluster) as client,
