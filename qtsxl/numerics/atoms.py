@@ -113,6 +113,14 @@ class RandomSum:
         """A time below which no atom has been left out."""
         return math.inf if self._draws >= self._most else float(self._total.times[0]) * self._unit
 
+    @property
+    def unlisted_mass(self) -> float:
+        """About the mass of the heaviest atom that has been left out, on a grid."""
+        total = self._total
+        # Totals of different numbers of draws may fall on the same point.
+        share = max(total.masses.max(), 1 / (self._draw.times @ self._draw.masses))
+        return float(share * np.max(self._chance(self._draws + 1, total.times * self._unit)))
+
     def _list_multiples(self, reach: float) -> None:
         self._draws = int(min(self._most, reach / self._unit + 1, 2**19))
         draws = np.arange(1.0, self._draws + 1)

@@ -11,7 +11,7 @@ from qtsxl.distributions import Distribution, det
 from qtsxl.errors import AccuracyError
 from qtsxl.numerics.atoms import AT_ZERO, NO_ATOMS, Atoms, RandomSum
 from qtsxl.numerics.inverted_law import InvertedLaw
-from qtsxl.numerics.workload import TailTransform
+from qtsxl.numerics.tail_transform import TailTransform
 
 
 def undelayed_by_mates(service: Distribution, batch: Distribution) -> float:
@@ -61,8 +61,7 @@ class BatchWait:
         if not self._own:
             jumps += AT_ZERO * (self._idle / self._batch.mean)
         # On a grid, a jump that is not listed would be split in two without a sign of error.
-        unlisted = jumps.masses[jumps.times > 0.9 * ahead.unlisted_from]
-        if ahead.step and ahead.unlisted_from < reach and unlisted.max(initial=0) > 2e-6:
+        if ahead.step and ahead.unlisted_from < reach and ahead.unlisted_mass > 2e-6:
             raise AccuracyError("t spans too many discrete services of one batch; use smaller batches or a smaller t.")
         bends = jumps.convolved((AT_ZERO - whole_batch.up_to(reach)).heaviest(500)) if self._rate else NO_ATOMS
         return jumps, bends * self._rate

@@ -87,7 +87,7 @@ class Inverse:
             # A ripple that the terms cannot yet see is no larger than the change over half its period.
             unseen = abs(octave.sum(at + period / 2, terms) - fine) if terms < ripple_terms else 0.0
             last = 2 * terms > self._most_terms
-            aim = self._tolerance if last else min(max(1e-11, 1e-14 * terms), self._tolerance)
+            aim = self._tolerance if last else min(max(1e-11, self._tolerance * (terms / 2**18) ** 2), self._tolerance)
             done = (error <= aim) & (unseen <= (aim if ripple_terms <= self._most_terms else self._tolerance))
             if (last and not done.all()) or not np.isfinite(error).all():
                 raise AccuracyError(
@@ -106,7 +106,7 @@ class _Octave:
         self, transform: Callable[[Array], Array], unit: float, breaks: Callable[[float], Breaks] | None
     ) -> None:
         self.unit, self._transform = unit, transform
-        self._terms = np.empty(0, dtype=complex)
+        self._terms = self._terms_of_breaks = np.empty(0, dtype=complex)
         times, jumps, bends = breaks(_REACH * unit) if breaks else np.empty((3, 0))
         near = (times > unit / 8) & (times <= _REACH * unit)
         self._breaks = Breaks(times[near] / unit, jumps[near], bends[near] * unit)
@@ -134,13 +134,23 @@ class _Octave:
         if count <= known:
             return
         s = _DAMPING + 1j * _STEP * np.arange(known, count)
-        terms = self._transform(s / self.unit) / self.unit
-        times, jumps, bends = self._breaks
-        for power, sizes in enumerate((jumps, bends), 1):
-            if sizes.any():
-                damped = sizes * np.exp(-_DAMPING * times)
-                terms -= fourier_sums(times / _PERIOD, damped, known, count - known) / s**power
+        self._extend_breaks(count)
+        terms = self._transform(s / self.unit) / self.unit - self._terms_of_breaks[known:count]
         self._terms = np.append(self._terms, terms)
+
+    def _extend_breaks(self, count: int) -> None:
+        known, (times, jumps, bends) = len(self._terms_of_breaks), self._breaks
+        if count <= known:
+            return
+        # A pass over many breaks costs as much for few terms as for many.
+        count = max(count, min(1 << (len(times) // 4).bit_length(), 2**17))
+        s = _DAMPING + 1j * _STEP * np.arange(known, count)
+        terms = np.zeros_like(s)
+        for power, sizes in enumerate((jumps, bends), 1):
+            if (present := sizes != 0).any():
+                damped = sizes[present] * np.exp(-_DAMPING * times[present])
+                terms += fourier_sums(times[present] / _PERIOD, damped, known, count - known) / s**power
+        self._terms_of_breaks = np.append(self._terms_of_breaks, terms)
 
 
 @lru_cache(maxsize=32)

@@ -14,8 +14,8 @@ from qtsxl.numerics.inversion import LONGEST, SAME_TIME, SHORTEST, Breaks, Inver
 
 Curve = Callable[[Array], Numbers]
 
-# Lighter bends than this many are left to the series.
-_MOST_BENDS = 30_000
+# Only the heaviest breaks are subtracted; the others are left to the series.
+_MOST_JUMPS, _MOST_BENDS = 600_000, 30_000
 _NUMERICAL_TRANSFORMS = ("lognormal", "weibull", "pareto")
 
 
@@ -64,7 +64,7 @@ def service_cdf(law: Distribution, t: Array) -> Array:
 
 
 def _as_breaks(jumps: Atoms, bends: Atoms) -> Breaks:
-    bends = bends.heaviest(_MOST_BENDS)
+    jumps, bends = jumps.heaviest(_MOST_JUMPS), bends.heaviest(_MOST_BENDS)
     times = np.append(jumps.times, bends.times)
     order = np.argsort(times, kind="stable")
     sizes = np.append(jumps.masses, 0 * bends.masses), np.append(0 * jumps.masses, bends.masses)
@@ -74,28 +74,31 @@ def _as_breaks(jumps: Atoms, bends: Atoms) -> Breaks:
 def _transform_cost(law: Distribution, iterated: bool) -> float:
     """The time for one value, in units of that for a gamma law."""
     if law.family in _NUMERICAL_TRANSFORMS:
-        cost = 30.0
+        cost = 60.0 if iterated else 30.0
     elif law.family in ("discrete", "empirical"):
-        cost = 2 + len(law.kinks) / (3 if iterated else 100)
+        cost = 2 + min(len(law.kinks), 3000) / (15 if iterated else 100)
     else:
         cost = 2 + sum(np.size(value) for value in law.parameters.values()) / 8
-    return cost * (5 if iterated else 1)
+    return cost * (1.5 if iterated else 1)
 
 
 def _ripple_period(service: Distribution, t: float) -> float:
     """The period with which sums of services near t cluster, or ``inf`` if by then they have spread evenly."""
-    period, strength = _strongest_echo(service)
-    return period if strength > 0 and strength ** (t / service.mean / 2) > 1e-13 else math.inf
+    # Rare long services can form a pattern of their own, on the scale of the service met in progress.
+    scales = [service.mean, *([2 * service.residual_mean] if 1 < service.scv < math.inf else [])]
+    echoes = [_strongest_echo(service, scale) for scale in scales]
+    periods = [period for period, strength in echoes if strength > max(0.5, 1e-26 ** (service.mean / t))]
+    return min((period for period in periods if t < 3000 * period), default=max(periods, default=math.inf))
 
 
 @lru_cache(maxsize=16)
-def _strongest_echo(service: Distribution) -> tuple[float, float]:
+def _strongest_echo(service: Distribution, scale: float) -> tuple[float, float]:
     """The period at which the characteristic function comes back nearest to 1, and its modulus there."""
     turns = np.arange(16, 2048) / 32
-    values = service.lst(1j * math.tau * turns / service.mean)
+    values = service.lst(1j * math.tau * turns / scale)
     heights = values.real
     peaks = 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] > heights[2:]) & (heights[1:-1] > 0))
     if not len(peaks):
         return math.inf, 0.0
     best = peaks[np.argmax(abs(values[peaks]) - 1e-4 * turns[peaks])]
-    return service.mean / turns[best], min(abs(values[best]) + 1e-2 * bool(service.atoms), 1.0)
+    return scale / turns[best], min(abs(values[best]) + 1e-2 * bool(service.atoms), 1.0)

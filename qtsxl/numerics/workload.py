@@ -8,49 +8,12 @@ import numpy as np
 from scipy import special
 
 from qtsxl.arrays import Array, Numbers
-from qtsxl.distributions import Distribution, pareto
-from qtsxl.errors import AccuracyError
+from qtsxl.distributions import Distribution
 from qtsxl.numerics.atoms import AT_ZERO, NO_ATOMS, Atoms, RandomSum
+from qtsxl.numerics.busy_transform import BusyTransform
 from qtsxl.numerics.inverted_law import InvertedLaw, service_cdf
 from qtsxl.numerics.poisson import log_poisson_pmf
-
-_SERIES_MOMENTS = 10
-_MOST_ITERATIONS = 300
-
-
-class TailTransform:
-    """T(s) = (1 − E[exp(−sX)])/s together with E[X] − T(s), which is small for small s and found without T."""
-
-    def __init__(self, law: Distribution) -> None:
-        self._law = law
-
-    def __call__(self, s: Array) -> tuple[Array, Array]:
-        law = self._law
-        tail = law.tail_transform(s)
-        deficit = law.mean - tail
-        small = np.flatnonzero(abs(deficit) < 0.02 * law.mean)
-        if len(small) and 1.1 <= law.tail_index < 2 * _SERIES_MOMENTS:
-            residual = pareto(law.tail_index - 1, law.parameters["scale"])
-            deficit[small] = law.mean * s[small] * residual.tail_transform(s[small])
-        elif len(small) and len(self._series) > 1:
-            # The first term left out bounds the error, even where the series diverges.
-            z = s[small] * law.mean
-            terms = self._series * np.vander(-z, len(self._series) + 1, increasing=True)[:, 1:]
-            best = abs(terms[:, 1:]).argmin(axis=1)
-            rows = np.arange(len(z))
-            better = abs(terms[rows, best + 1]) < 1e-16
-            deficit[small[better]] = -law.mean * np.cumsum(terms, axis=1)[rows, best][better]
-        return tail, deficit
-
-    @cached_property
-    def _series(self) -> Array:
-        """E[X^k]/k! from k = 2, in units of the mean, for as long as floats hold the moments."""
-        law, terms = self._law, []
-        for k in range(2, _SERIES_MOMENTS + 1):
-            if k >= law.tail_index or k * abs(math.log10(law.mean)) + k * k * math.log10(2 + law.scv) / 2 > 280:
-                break
-            terms.append(law.moment(k) / law.mean**k / math.factorial(k))
-        return np.array(terms)
+from qtsxl.numerics.tail_transform import TailTransform
 
 
 class Workload:
@@ -59,7 +22,7 @@ class Workload:
     def __init__(self, rate: float, service: Distribution) -> None:
         self.rate, self.service = rate, service
         self.idle = 1 - rate * service.mean
-        self._tail = TailTransform(service)
+        self._tail, self._busy = TailTransform(service), BusyTransform(rate, service)
 
     def first_come(self, no_wait: float, sources: Sequence[tuple[float, Distribution]], served: bool) -> InvertedLaw:
         """The wait in order of arrival, or with ``served`` the time in system.
@@ -86,7 +49,7 @@ class Workload:
         service = self.service
 
         def rest(s: Array) -> Array:
-            wait = self.rate * service.tail_transform(self._busy_argument(s))
+            wait = self.rate * self._busy(s)[1]
             return wait * service.lst(s) if served else wait
 
         def breaks(reach: float) -> tuple[Atoms, Atoms]:
@@ -98,7 +61,8 @@ class Workload:
             rest,
             [service],
             breaks=breaks if service.atoms else None,
-            rippled_until=math.inf,
+            # Only the slope has steps, and after 1,000 services they move the curve by less than 1e-9.
+            rippled_until=2000 * (service.residual_mean if service.tail_index > 2 else service.mean),
             iterated=True,
         )
 
@@ -117,7 +81,7 @@ class Workload:
         instant = service.cdf(0.0)  # a service of no length lets nobody in
         return InvertedLaw(
             lambda t: np.full(len(t), instant),
-            lambda s: service.lst(self._busy_argument(s)) - instant,
+            lambda s: self._busy(s)[0] - instant,
             [service],
             breaks=(lambda reach: (self._busy_atoms.up_to(reach), NO_ATOMS)) if service.atoms else None,
             rippled_until=math.inf,
@@ -135,29 +99,3 @@ class Workload:
             return np.exp(special.xlogy(n - 1, means) - means - math.lgamma(n + 1))
 
         return RandomSum(self.service, chance)
-
-    def _busy_argument(self, s: Array) -> Array:
-        """The root x of x·(1 − λT(x)) = s, at which the service's transform is the busy period's at s.
-
-        Secant steps start from the root for exponential service. One that leaves the disc in which the root is unique
-        gives way to Takács's iteration, which always converges, but slowly in heavy traffic.
-        """
-        rate, mean = self.rate, self.service.mean
-        z = s * mean
-        slope, radical = self.idle - z, np.sqrt(z + (1 - math.sqrt(rate * mean)) ** 2)
-        radical *= np.sqrt(z + (1 + math.sqrt(rate * mean)) ** 2)
-        x = np.where(slope.real > 0, 2 * z / (radical + slope), (radical - slope) / 2) / mean
-        roots, open_ = np.empty_like(s), np.arange(len(s))
-        earlier, earlier_miss = x, np.zeros_like(s)
-        for _ in range(_MOST_ITERATIONS):
-            miss = x * (self.idle + rate * self._tail(x)[1]) - s
-            step = miss * ((x - earlier) / (miss - earlier_miss))
-            new = x - step
-            safe = (step != 0) & (abs(new - s - rate) <= rate * (1 + 1e-9) + 1e-15 * abs(s)) & (new.real >= s.real / 2)
-            new = np.where(safe, new, x - miss)
-            done = (abs(miss) <= 1e-15 * abs(s)) | (safe & (abs(step) <= 1e-13 * abs(x)))
-            roots[open_[done]] = new[done]
-            open_, s, earlier, earlier_miss, x = (part[~done] for part in (open_, s, x, miss, new))
-            if not len(open_):
-                return roots
-        raise AccuracyError("The busy period's transform did not converge; use a load further from 1.")

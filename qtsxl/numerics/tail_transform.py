@@ -1,0 +1,46 @@
+"""The transform of a survival function, with its shortfall from the mean, which rules heavy traffic."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from qtsxl.arrays import Array
+from qtsxl.distributions import Distribution, pareto
+
+_SERIES_MOMENTS = 10
+
+
+class TailTransform:
+    """T(s) = (1 − E[exp(−sX)])/s together with E[X] − T(s), which is small for small s and found without T."""
+
+    def __init__(self, law: Distribution) -> None:
+        self._law = law
+
+    def __call__(self, s: Array) -> tuple[Array, Array]:
+        law = self._law
+        tail = law.tail_transform(s)
+        deficit = law.mean - tail
+        small = np.flatnonzero(abs(deficit) < 0.02 * law.mean)
+        if len(small) and 1.1 <= law.tail_index < 2 * _SERIES_MOMENTS:
+            residual = pareto(law.tail_index - 1, law.parameters["scale"])
+            deficit[small] = law.mean * s[small] * residual.tail_transform(s[small])
+        elif len(small) and len(self._series) > 1:
+            # The first term left out bounds the error, even where the series diverges.
+            z = s[small] * law.mean
+            terms = self._series * np.vander(-z, len(self._series) + 1, increasing=True)[:, 1:]
+            best = abs(terms[:, 1:]).argmin(axis=1)
+            rows = np.arange(len(z))
+            better = abs(terms[rows, best + 1]) < 1e-16
+            deficit[small[better]] = -law.mean * np.cumsum(terms, axis=1)[rows, best][better]
+        return tail, deficit
+
+    @cached_property
+    def _series(self) -> Array:
+        """E[X^k]/k! from k = 2, in units of the mean, for as long as floats hold the moments."""
+        law, terms = self._law, []
+        for k in range(2, _SERIES_MOMENTS + 1):
+            if k >= law.tail_index or k * abs(math.log10(law.mean)) + k * k * math.log10(2 + law.scv) / 2 > 280:
+                break
+            terms.append(law.moment(k) / law.mean**k / math.factorial(k))
+        return np.array(terms)
