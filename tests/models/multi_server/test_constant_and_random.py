@@ -20,7 +20,8 @@ def test_constant_service_against_its_chain(load, servers):
         expected = np.convolve(np.append(expected[: servers + 1].sum(), expected[servers + 1 :]), arrivals)[:900]
     queue = qtsxl.mdc(load, 1, servers)
     masses = queue.pn(n)
-    assert_allclose(masses[expected > 1e-20], expected[expected > 1e-20], rtol=1e-9)
+    sound = (expected > 1e-20) & (n < 700)  # clear of the cut at 900
+    assert_allclose(masses[sound], expected[sound], rtol=1e-9)
     waiting = np.maximum(n - servers, 0)
     assert (queue.Lq, queue.p_wait) == pytest.approx((waiting @ masses, masses[servers:].sum()), rel=1e-10, abs=0)
     square = waiting * (waiting - 1) @ masses / load**2
