@@ -31,7 +31,7 @@ class RootsNotFound(AccuracyError, NotApplicableError):
 
 
 def log_transform(law: Distribution, s: Numbers) -> Numbers:
-    """ln E[exp(−sX)] on some branch; for gamma laws and those with a least value, also where that mean underflows."""
+    """ln E[exp(−sX)] on some branch; for most families also where that mean is tiny or underflows."""
     given, least = law.parameters, law.support[0]
     if law.family in ("exp", "erlang", "gamma"):
         return -special.log1p(s * (law.mean * law.scv)) / law.scv
@@ -42,7 +42,21 @@ def log_transform(law: Distribution, s: Numbers) -> Numbers:
         return -s * least + np.log(-np.expm1(-width) / width)
     if law.atoms is not None and np.max(np.real(s)) * least > 30:
         return -s * least + np.log(discrete(law.atoms[0] - least, law.atoms[1]).lst(s))
-    return np.log(law.lst(s))
+    logs = np.array(np.log(law.lst(s)))
+    if law.family == "lognormal" and (small := logs.real < -7).any():
+        values = in_chunks(lambda part: _lognormal_by_saddle(law, part), np.asarray(s)[small], 1000)
+        logs[small] = values if np.iscomplexobj(logs) else values.real
+    return logs
+
+
+def _lognormal_by_saddle(law: Distribution, s: Array) -> Array:
+    """The trapezoid rule along a line through the saddle point, which keeps a small transform's relative accuracy."""
+    spread = math.sqrt(math.log1p(law.scv))
+    w = special.lambertw(s * (law.mean / math.sqrt(1 + law.scv) * spread**2))[:, None]
+    step = 0.05 / max(spread, math.sqrt(1 + abs(w).max()) / 5)
+    y = np.arange(-math.ceil(9 / step), 9 / step) * step
+    total = np.exp(-w / spread**2 * (np.expm1(spread * y) - spread * y) - y * y / 2).sum(axis=1)
+    return np.log(total * step / math.sqrt(2 * math.pi)) - (w * (w + 2))[:, 0] / (2 * spread**2)
 
 
 def phase_decay(interarrival: Distribution, probs: Array, rate: float) -> float:

@@ -18,10 +18,11 @@ GRID_TOLERANCE = 1e-9
 def common_grid(values: Array) -> float:
     """The coarsest spacing of which all the positive values are whole multiples."""
     values = values[values > 0]
-    # Exact decimals go first: at the looser tolerance, a wrong spacing could fit two of them by chance.
-    for tolerance in (1e-14, GRID_TOLERANCE):
+    # Exact decimals go first, as at the looser tolerance a wrong spacing could fit two of them by chance. But on a
+    # very fine grid even irrational ratios look exact, so that is the last resort.
+    for tolerance, most_parts in ((1e-14, 2e5), (GRID_TOLERANCE, np.inf), (1e-14, np.inf)):
         ratios, parts = values / values.min(), 1
-        while ratios.max() * parts <= GRID_POINTS.most:
+        while parts <= most_parts and ratios.max() * parts <= GRID_POINTS.most:
             multiples = ratios * parts
             misfits = multiples[abs(multiples - np.rint(multiples)) > tolerance * multiples]
             if not len(misfits):

@@ -83,6 +83,8 @@ class Ladder:
         if heights.sum() > 0.5:
             # The exact decay fixes the total, and gives its shortfall from 1 without cancellation.
             tilted = np.exp(np.log(heights) + decay * steps)
+            if not abs(tilted.sum() - 1) < 1e-9:
+                raise AccuracyError("The wait cannot be found accurately; use fewer phases or less extreme times.")
             heights, self.p_zero = heights / tilted.sum(), float(tilted @ -np.expm1(-decay * steps) / tilted.sum())
         else:
             self.p_zero = float(1 - heights.sum())

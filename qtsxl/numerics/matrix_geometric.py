@@ -16,6 +16,8 @@ from qtsxl.numerics.markov_chain import communicating_classes, off_diagonal, sta
 LEVEL_STATES = Limit(1_000, "states in one level of a quasi-birth-death chain", "use fewer phases or servers")
 POWER_WORK = Limit(1e11, "operations to raise a rate matrix to a power", "ask for fewer or smaller counts")
 
+#: A sum over the levels that subtracts loses as many digits as the mean level has.
+MOST_MEAN_LEVEL = 1e10
 _MOST_REDUCTIONS = 110
 # Smaller probabilities are dropped, since their products would be subnormal numbers, which are slow.
 _LEAST = 1e-150
@@ -55,8 +57,8 @@ def mean_drifts(level: Level) -> Iterator[tuple[float, float]]:
         yield float(shares @ level.up[members].sum(axis=1)), float(shares @ level.down[members].sum(axis=1))
 
 
-def level_stays(level: Level) -> Array:
-    """The mean time in each phase of a level before the chain first goes lower. R is ``up`` times this."""
+def _cyclic_reduction(level: Level) -> tuple[Array, Array]:
+    """The mean time in each phase of a level before the chain first goes lower, and the limit of the rates down."""
     up, local, down = level
     descents, censored = down.sum(axis=1), local
     for _ in range(_MOST_REDUCTIONS):
@@ -67,9 +69,24 @@ def level_stays(level: Level) -> Array:
         excursions = up @ falls
         censored = censored + excursions
         if rises.sum(axis=1).max() < 1e-17:
-            return mean_stays(censored, descents)
+            return mean_stays(censored, descents), down @ falls
         up, local, down = up @ rises, local + excursions + down @ rises, down @ falls
-    raise _too_near_saturation()
+    raise too_near_saturation()
+
+
+def _sum_of_powers(level: Level, rate_matrix: Array, escapes: Array) -> Array:
+    """(I − R)⁻¹. With π the phases' stationary vector, π(I − R) = π·``escapes``, which involves no subtraction."""
+    total = np.linalg.inv(np.eye(len(rate_matrix)) - rate_matrix)
+    if abs(total).max() < 1e3:
+        return total
+    moves = level.up + level.local + level.down
+    if not communicating_classes(moves)[0].any() and (shares := stationary_vector(moves)).min() > 1e-100:
+        # Transposed and scaled by π, R is a chain with known exits.
+        ratios = shares / shares[:, None]
+        return (mean_stays(rate_matrix.T * ratios, shares @ escapes / shares) / ratios).T
+    if not abs(total).max() < MOST_MEAN_LEVEL:
+        raise too_near_saturation()
+    return total
 
 
 def powers_applied(start: Array, matrix: Array, exponents: Array) -> Array:
@@ -103,7 +120,8 @@ class StationaryLevels:
 
     def __init__(self, level: Callable[[int], Level], first: int, repeating: Level) -> None:
         self.first = first
-        self.stays = level_stays(repeating)
+        #: The mean time in each phase of a repeating level before the chain first goes lower.
+        self.stays, far_falls = _cyclic_reduction(repeating)
         self.rate_matrix = repeating.up @ self.stays
         bottom, ratios = self._censor(level, self.rate_matrix @ repeating.down)
         if communicating_classes(bottom)[1].sum() > 1:
@@ -116,11 +134,9 @@ class StationaryLevels:
             rows.append(np.ldexp(row, -shift))
             exponents.append(exponents[-1] + shift)
         rows = [np.ldexp(row, exponent - max(exponents)) for row, exponent in zip(rows, exponents, strict=True)]
-        all_powers = np.linalg.inv(np.eye(len(self.stays)) - self.rate_matrix)
+        all_powers = _sum_of_powers(repeating, self.rate_matrix, far_falls @ self.stays)
         upper = rows[-1] @ all_powers
         further = upper @ self.rate_matrix @ all_powers
-        if not 0 <= further.sum() <= 1e13 * upper.sum():
-            raise _too_near_saturation()
         total = sum(row.sum() for row in rows[:-1]) + upper.sum()
         #: By phase, the probabilities of levels 0 to ``first``.
         self.rows = [row / total for row in rows]
@@ -150,5 +166,5 @@ class StationaryLevels:
         return np.where(n < self.first, lower[np.minimum(n, self.first)], upper)
 
 
-def _too_near_saturation() -> AccuracyError:
+def too_near_saturation() -> AccuracyError:
     return AccuracyError("The chain drifts down too slowly to be solved accurately; lower the load a little.")

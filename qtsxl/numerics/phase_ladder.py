@@ -47,7 +47,7 @@ class PhaseLadder:
         #: After this long, nothing is left of a wait.
         self.horizon = (750 + 10 * len(initial)) / self.decay
         self._times, self._weights = self._rule(interarrival)
-        self._growth = self._trusted_growth()
+        self._growth = self._trusted_growth(interarrival)
         #: The chance of waiting, by the phase in which the wait starts.
         self.heights = self._solve()
         self.p_zero = self._shortfall(self.heights)
@@ -55,12 +55,10 @@ class PhaseLadder:
     def _growth_at(self, rate: float) -> Array | None:
         """From each phase, E[exp(rate·S) − 1] / rate; ``None`` where that diverges."""
         try:
-            growth = np.linalg.solve(-self._generator - rate * np.eye(len(self._exits)), np.ones(len(self._exits)))
+            # In terms of the mean stays, since the generator itself loses digits where the phases are stiff.
+            growth = np.linalg.solve(np.eye(len(self._exits)) - rate * self.stays, self.stays.sum(axis=1))
         except np.linalg.LinAlgError:
             return None
-        # That solution loses digits where the phases are stiff; this form of it keeps them while the rate is small.
-        if rate * self.stays.sum(axis=1).max() < 0.5:
-            return np.linalg.solve(np.eye(len(growth)) - rate * self.stays, self.stays.sum(axis=1))
         return growth if ((growth > 0) & (growth < math.inf)).all() else None
 
     def _find_decay(self, interarrival: Distribution) -> float:
@@ -74,10 +72,21 @@ class PhaseLadder:
         slowest = float(-self._generator.diagonal().max())
         return decay_root(excess, slowest / 4, slowest)
 
-    def _trusted_growth(self) -> Array | None:
-        """The growth at the decay rate, unless that rate is so near the service's own that rounding decides it."""
-        growth, further = self._growth_at(self.decay), self._growth_at(self.decay * 1.01)
-        return None if further is None else growth
+    def _trusted_growth(self, interarrival: Distribution) -> Array | None:
+        """The growth at the decay rate, unless the load is so light that it is better done without."""
+        transform = interarrival.lst(self.decay)
+        if not abs(self._weights @ np.exp(-self.decay * self._times) - transform) < 1e-12 * transform:
+            return None
+        if self._growth_at(self.decay * 1.01) is not None:
+            return self._growth_at(self.decay)
+        # Beside the service's own decay rate, rounding decides the growth; but its mean over the phases is known.
+        rate = self.decay * (1 - 1e-13)
+        growth = self._growth_at(rate)
+        if growth is None:
+            return None
+        slope = np.linalg.solve(np.eye(len(growth)) - rate * self.stays, self.stays @ growth)
+        shift = (interarrival.tail_transform(self.decay) / transform - self.initial @ growth) / (self.initial @ slope)
+        return growth + shift * slope if abs(shift) < 1e-11 * rate else None
 
     def _rule(self, interarrival: Distribution) -> tuple[Array, Array]:
         # No peak of m phases is narrower than an Erlang's.
@@ -156,7 +165,7 @@ def _accelerated(step: Callable[[Array], Array], admit: Callable[[Array], Array]
         if size < 2e-15 or least / 2 < size < 1e-12:
             return image
         if size > 10 * least:
-            images, residuals = [], []
+            images, residuals, least = [], [], size
         least, point = min(least, size), image
         if size > 0.5:
             continue

@@ -13,7 +13,14 @@ from scipy import sparse
 from qtsxl.arrays import Array
 from qtsxl.errors import Limit
 from qtsxl.numerics.markov_chain import off_diagonal
-from qtsxl.numerics.matrix_geometric import LEVEL_STATES, Level, StationaryLevels, mean_stays
+from qtsxl.numerics.matrix_geometric import (
+    LEVEL_STATES,
+    MOST_MEAN_LEVEL,
+    Level,
+    StationaryLevels,
+    mean_stays,
+    too_near_saturation,
+)
 from qtsxl.numerics.phase_ladder import exit_rates, phases_at
 
 BOUNDARY_WORK = Limit(4e10, "operations for the levels with an idle server", "use fewer servers or phases")
@@ -105,12 +112,17 @@ class PhaseServers:
         From one arrival to the next the queue is matrix-geometric with a smaller rate matrix S, and the rate of
         arrivals who wait beyond t is z·exp(Kt)·1, where K adds S times the departures to the servers' own generator.
         """
+        if self.levels.mean_excess > MOST_MEAN_LEVEL:
+            raise too_near_saturation()
         moves, departures = self._all_busy
         shape = (len(self._arrival_start), len(moves))
         stays = self.levels.stays.reshape(*shape, *shape)
-        moves = moves + np.einsum("a,aibj,b->ij", self._arrival_start, stays, self.arrival_exits) @ departures
-        leaving = self._all_busy[0].sum(axis=1) + departures.sum(axis=1)
-        left = np.linalg.solve(np.diag(leaving) - moves, np.ones(len(moves)))
+        restarts = np.einsum("a,aibj,b->ij", self._arrival_start, stays, self.arrival_exits) @ departures
+        moves, losses = off_diagonal(moves + restarts), departures.sum(axis=1) - restarts.sum(axis=1)
+        inverse = np.linalg.inv(np.diag(moves.sum(axis=1) + losses) - moves)
+        left = inverse.sum(axis=1)
+        # A residual in differences wins back the digits that fast moves took from the diagonal.
+        left += inverse @ (1 - losses * left - (moves * (left[:, None] - left)).sum(axis=1))
         # Weighted by the mean time left, K becomes a generator with exit rates 1 / left.
         moves, exits = moves * left / left[:, None], 1 / left
         horizon = 2000 * mean_stays(moves, exits).sum(axis=1).max()

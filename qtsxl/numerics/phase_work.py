@@ -17,7 +17,7 @@ from qtsxl.numerics.poisson import poisson_sf
 WORK_PHASES = Limit(50_000, "phases or customers that one arrival brings", "use fewer")
 MIXED_PHASES = Limit(1_000, "phases of a mixed Erlang service, to count customers", "use fewer phases, or erlang")
 TRANSFORM_TERMS = Limit(2e8, "terms to evaluate the interarrival transform", "use fewer phases or fewer values")
-COUNTED_EVENTS = Limit(250_000, "events followed between two arrivals", "use fewer servers or phases")
+COUNTED_EVENTS = Limit(262_144, "events followed between two arrivals", "use fewer servers or phases")
 
 
 def discounted_counts(law: Distribution, rate: float, decay: float, masses: Array) -> Array:

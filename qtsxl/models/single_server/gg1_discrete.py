@@ -75,7 +75,7 @@ class DiscreteQueue(LosslessQueue):
 
     @curve()
     def wq_inv(self, p: AtLevel) -> Real:
-        allowed = np.where(p < 1, (1 - p) * (1 + _LEVEL_SLACK), 1.0)
+        allowed = np.where(p < 1, (1 - p) * (1 + _LEVEL_SLACK) + np.spacing(p) / 2, 1.0)
         # By Lundberg's inequality the tail is below exp(−decay·n).
         low, high = np.full(len(p), -1.0), np.ceil(-np.log(allowed) / self._ladder.decay).clip(0)
         for _ in range(int(high.max() + 1).bit_length()):
