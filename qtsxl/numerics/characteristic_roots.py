@@ -52,7 +52,7 @@ def log_transform(law: Distribution, s: Numbers) -> Numbers:
 def _lognormal_by_saddle(law: Distribution, s: Array) -> Array:
     """The trapezoid rule along a line through the saddle point, which keeps a small transform's relative accuracy."""
     spread = math.sqrt(math.log1p(law.scv))
-    w = special.lambertw(s * (law.mean / math.sqrt(1 + law.scv) * spread**2))[:, None]
+    w = special.lambertw(s.astype(complex) * (law.mean / math.sqrt(1 + law.scv) * spread**2))[:, None]
     step = 0.05 / max(spread, math.sqrt(1 + abs(w).max()) / 5)
     y = np.arange(-math.ceil(9 / step), 9 / step) * step
     total = np.exp(-w / spread**2 * (np.expm1(spread * y) - spread * y) - y * y / 2).sum(axis=1)

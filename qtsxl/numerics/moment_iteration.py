@@ -96,7 +96,8 @@ class MomentIteration:
             before = self._waits[-1]
             wait = self._after_gap(1 + before.mean, self._service_scv + before.variance)
             self._waits.append(wait)
-            self._settled = _agree(wait, before, 4e-15)
+            same_mean = math.isclose(wait.mean, before.mean, rel_tol=4e-15)
+            self._settled = same_mean and math.isclose(wait.square, before.square, rel_tol=4e-15)
 
     def customers(self, n: Array) -> list[Wait]:
         self._follow(int(n.max()))
@@ -142,7 +143,3 @@ class MomentIteration:
             "The iteration has no limit, as the wait's second moment grows without bound when service varies this "
             "much; use an exact model with a phase-type fit of the service."
         )
-
-
-def _agree(wait: Wait, other: Wait, rtol: float) -> bool:
-    return abs(wait.mean - other.mean) <= rtol * wait.mean and abs(wait.square - other.square) <= rtol * wait.square

@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 from scipy import special
 
-from qtsxl.arrays import Array, Real, Values, Whole
+from qtsxl.arrays import Array, Real, Values
 from qtsxl.catalogue import STD, WAIT, Axis, Category, Example, Law, Number, Unit, curve, measure, model
 from qtsxl.catalogue.inputs import ArrivalRate, AtCount, ServiceRate
 from qtsxl.catalogue.laws import Interarrival, LawOrText
@@ -17,6 +17,7 @@ from qtsxl.errors import AccuracyError, NotApplicableError
 from qtsxl.models.lossless_queue import arrival_rate_of, phases_of
 from qtsxl.models.phase_queue import NO_MORE, LoneServer, PhaseQueue, equal_lots
 from qtsxl.models.single_server.gm1 import ArrivalPhases, erlang_arrivals
+from qtsxl.models.single_server.mg1 import ServicePhases
 from qtsxl.models.stability import require_stable_alone
 from qtsxl.numerics.characteristic_roots import root_weights
 from qtsxl.numerics.ladder import Sequence, convolve, sums_from
@@ -26,9 +27,6 @@ from qtsxl.numerics.phase_work import PhaseWork
 
 PhaseService = Annotated[
     LawOrText, Law("Service time", "A phase-type distribution: exp, erlang, hyperexp, two_moment and the like.")
-]
-ServicePhases = Annotated[
-    Whole, Number("Service phases", "Number of equal exponential stages in a service.", Unit.COUNT, least=1, whole=True)
 ]
 AtOrder = Annotated[Values, Number("Order", "The order of a moment.", Unit.COUNT, most=400, whole=True)]
 AtPhases = Annotated[Values, Number("Number of phases", "A number of unfinished phases.", Unit.COUNT, whole=True)]
