@@ -40,7 +40,7 @@ def log_transform(law: Distribution, s: Numbers) -> Numbers:
     if law.family == "uniform":
         width = s * (given["high"] - least)
         return -s * least + np.log(-np.expm1(-width) / width)
-    if law.atoms is not None and np.max(np.real(s)) * least > 30:
+    if np.max(np.real(s)) * least > 30 and law.family != "geometric" and law.atoms is not None:
         return -s * least + np.log(discrete(law.atoms[0] - least, law.atoms[1]).lst(s))
     logs = np.array(np.log(law.lst(s)))
     if law.family == "lognormal" and (small := logs.real < -7).any():
@@ -52,7 +52,7 @@ def log_transform(law: Distribution, s: Numbers) -> Numbers:
 def _lognormal_by_saddle(law: Distribution, s: Array) -> Array:
     """The trapezoid rule along a line through the saddle point, which keeps a small transform's relative accuracy."""
     spread = math.sqrt(math.log1p(law.scv))
-    w = special.lambertw(s.astype(complex) * (law.mean / math.sqrt(1 + law.scv) * spread**2))[:, None]
+    w = np.reshape(special.lambertw(s.astype(complex) * (law.mean / math.sqrt(1 + law.scv) * spread**2)), (-1, 1))
     step = 0.05 / max(spread, math.sqrt(1 + abs(w).max()) / 5)
     y = np.arange(-math.ceil(9 / step), 9 / step) * step
     total = np.exp(-w / spread**2 * (np.expm1(spread * y) - spread * y) - y * y / 2).sum(axis=1)

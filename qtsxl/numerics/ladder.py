@@ -109,8 +109,9 @@ class Ladder:
             logs = circle(log_radius, points)
             rest = (1 - step_transform(log_radius, points)) / (np.expm1(-logs) * np.expm1(logs - decay))
             series = fft.irfft(np.log(abs(rest)) + 1j * np.unwrap(np.angle(rest)))
-            # A further root near the circle, or inside it, shows as a series that has not died out halfway.
-            if abs(series[3 * points // 8 : 5 * points // 8]).max() * points < 1e-6:
+            # No root lies between those two. Beyond them, one near the circle or inside it shows as a series that has
+            # not died out halfway.
+            if decay > 2 * log_radius or abs(series[3 * points // 8 : 5 * points // 8]).max() * points < 1e-6:
                 series[1 : points // 2] = 0.0
                 inverse = fft.irfft(np.exp(-fft.rfft(series)))[-np.arange(len(rises))]
                 visits_below = np.cumsum(inverse * np.exp(log_radius * np.arange(len(rises))))

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy import stats
 
 import qtsxl
 from qtsxl.distributions import det, discrete, geometric
@@ -57,6 +58,13 @@ def test_a_fine_grid_that_is_nearly_a_coarse_one():
     # Steps of +499 or −1500 thousandths: the wait is all but that for +1 or −3 halves.
     fine = qtsxl.gg1_discrete(discrete([1.001, 3], [0.5, 0.5]), det(1.5))
     assert fine.p_wait == pytest.approx(max(np.roots([1, 1, 1, -1]).real), rel=1e-12)
+
+
+def test_a_walk_with_two_long_steps_matches_spitzers_sum():
+    customers, longs = np.arange(1, 500)[:, None], np.arange(500)
+    heights = np.maximum(4 * longs + (customers - longs) - 3.1416 * customers, 0)
+    expected = (stats.binom.pmf(longs, customers, 0.5) * heights / customers).sum()
+    assert qtsxl.gg1_discrete(det(3.1416), discrete([1, 4], [0.5, 0.5])).Wq == pytest.approx(expected, rel=1e-11)
 
 
 def test_nobody_waits_whatever_the_grid():
