@@ -34,6 +34,17 @@ class Transient(NamedTuple):
     integral: Array
 
 
+class Budget:
+    """The operations of several calls, which together must stay within ``WORK``."""
+
+    def __init__(self) -> None:
+        self.spent = 0.0
+
+    def spend(self, operations: float) -> None:
+        WORK.check(self.spent + operations)
+        self.spent += operations
+
+
 def poisson_window(mean: Numbers, negligible: float = NEGLIGIBLE) -> tuple[Numbers, Numbers]:
     """The first and last count, as floats, outside which each tail is below ``negligible`` (Bernstein's bounds)."""
     depth = -math.log(negligible)
@@ -87,6 +98,7 @@ def transient(
     rewards: Array | None = None,
     integrate: bool = False,
     limit: Array | None = None,
+    budget: Budget | None = None,
 ) -> Transient:
     """The distribution at each time (in any order), starting from the probabilities ``initial``, in one pass.
 
@@ -95,6 +107,7 @@ def transient(
     ``limit`` is the distribution as time grows, if known; the jumps then stop once they reach it within 1e-13.
     The truncation error is below ``NEGLIGIBLE``. Past ``WORK`` or ``VALUES`` it raises ``LimitError``.
     """
+    budget = budget or Budget()
     jump, rate = _uniformized(generator)
     size, means = len(initial), rate * times
     columns = size if rewards is None else rewards.shape[1]
@@ -108,8 +121,9 @@ def transient(
     if limit is not None and min(by_jumps, by_squaring) > WORK.most / 10:
         settled = _jumps_to_settle(jump, initial, limit, min(by_jumps, by_squaring, WORK.most) / 5 / per_jump)
         if settled is not None and mixing[firsts <= settled].sum() <= WORK.most:
+            budget.spend(2 * settled * per_jump)
             return _by_jumps(jump, rate, initial, means, rewards, integrate, settled)
-    WORK.check(min(by_jumps, by_squaring))
+    budget.spend(min(by_jumps, by_squaring))
     if by_jumps <= by_squaring:
         return _by_jumps(jump, rate, initial, means, rewards, integrate)
     at, integral = _by_squaring(jump, rate, initial, means, integrate)

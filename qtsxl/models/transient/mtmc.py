@@ -1,0 +1,139 @@
+"""A day of changing demand and staffing, with the backlog carried from each period into the next."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Annotated
+
+import numpy as np
+
+from qtsxl.arrays import Array, Real, Values
+from qtsxl.catalogue import Axis, Category, Example, Number, NumberList, Unit, curve, model, same_length
+from qtsxl.catalogue.inputs import MOST_SERVERS, CapacityOrNoLimit, ServiceRate
+from qtsxl.errors import InputError, Limit
+from qtsxl.models.transient.evolving import (
+    QUEUE_MEASURES,
+    STATE_MEASURES,
+    EvolvingQueue,
+    Initial,
+    Moments,
+    starting_state,
+)
+from qtsxl.numerics.birth_death_path import QueueRates, Snapshots
+from qtsxl.numerics.schedule_path import Schedule
+from qtsxl.numerics.uniformization import Budget
+
+SCHEDULE = Limit(100_000, "periods in a schedule", "merge some periods")
+
+PERIOD = Axis("period")
+#: A time this close to the end of a period, in periods, belongs to the next.
+_BOUNDARY = 1e-9
+# Beyond this many periods, a float no longer tells where in its period a time lies.
+_LATEST_PERIOD = 1e15
+
+ArrivalRates = Annotated[
+    Values, NumberList("Arrival rates", "The arrival rate in each period, or one for all.", Unit.RATE, per=PERIOD)
+]
+PeriodLength = Annotated[Real, Number("Period length", "The length of each period.", Unit.TIME, above=0)]
+Staffing = Annotated[
+    Values,
+    NumberList(
+        "Servers",
+        "Servers on duty in each period, or one number for all; 0 is allowed.",
+        Unit.COUNT,
+        most=MOST_SERVERS,
+        whole=True,
+        per=PERIOD,
+    ),
+]
+AtPeriod = Annotated[
+    Values,
+    Number(
+        "Period", "A period, counted from 1 and on into later rounds of the schedule.", Unit.COUNT, least=1, whole=True
+    ),
+]
+
+
+class ScheduledQueue(EvolvingQueue):
+    def __init__(self, periods: list[QueueRates], length: float, start: Snapshots) -> None:
+        self._schedule, self._length = Schedule(periods, length, start), length
+        first_staffed = next((period for period, rates in enumerate(periods) if rates.servers), math.inf)
+        #: The time, in periods, until which the system is sure to be full.
+        self._full_until = first_staffed if start.first == periods[0].capacity else -1
+
+    def _moments(self, times: Array) -> Iterator[Moments]:
+        if times[-1] / self._length > _LATEST_PERIOD:
+            raise InputError("t is over 1e15 periods, too late to place in the schedule; use an earlier time.")
+        periods, elapsed = np.divmod(times, self._length)
+        early = elapsed >= (1 - _BOUNDARY) * self._length
+        periods, elapsed = periods + early, np.where(early, 0.0, elapsed)
+        numbers, firsts = np.unique(periods.astype(np.int64), return_index=True)
+        self._schedule.path(int(numbers[-1]))  # a refusal comes before any other work
+        budget = Budget()
+        for period, within in zip(numbers.tolist(), np.split(elapsed, firsts[1:]), strict=True):
+            path = self._schedule.path(period)
+            for at, found in path.at(within, budget):
+                full = (period < self._full_until) | ((period == self._full_until) & (at == 0))
+                yield Moments(found, path.rates, full)
+
+    def _over_periods(self, k: Array, read: Callable[[Moments], Array]) -> Array:
+        periods, places = np.unique(k - 1, return_inverse=True)
+        averages = (
+            Moments(self._schedule.average(period), self._schedule.rates(period), period < self._full_until)
+            for period in periods[::-1].tolist()
+        )
+        return np.concatenate([read(average) for average in averages])[::-1][places]
+
+    @curve("Mean number in system during period k", Unit.CUSTOMERS)
+    def period_L(self, k: AtPeriod) -> Real:
+        return self._over_periods(k, Moments.present)
+
+    @curve("Mean number in queue during period k", Unit.CUSTOMERS)
+    def period_Lq(self, k: AtPeriod) -> Real:
+        return self._over_periods(k, Moments.queued)
+
+    @curve("Probability of having to wait during period k", Unit.PROBABILITY)
+    def period_p_wait(self, k: AtPeriod) -> Real:
+        return self._over_periods(k, Moments.all_busy_on_admission)
+
+
+@model(
+    "M(t)/M/c(t): a day of changing demand and staffing",
+    Category.TRANSIENT,
+    measures=f"{STATE_MEASURES} {QUEUE_MEASURES} period_L period_Lq period_p_wait",
+    literature="Fundamentals of Queueing Theory, section 9.1.2",
+    example=Example(
+        "A help line with 40 lines is open for 12 hours, and calls take 10 minutes on average. In the fifth hour "
+        "lunch breaks leave too few agents, and the backlog lasts into the afternoon.",
+        {
+            "arrival_rates": [30, 54, 78, 84, 72, 66, 72, 78, 66, 48, 36, 24],
+            "period_length": 1,
+            "service_rate": 6,
+            "servers": [7, 12, 16, 17, 11, 13, 15, 16, 14, 11, 9, 7],
+            "capacity": 40,
+        },
+        ranges={"t": (0, 12), "pn.t": (0, 10), "n": (0, 40), "k": (1, 12)},
+    ),
+)
+def mtmc(
+    arrival_rates: ArrivalRates,
+    period_length: PeriodLength,
+    service_rate: ServiceRate,
+    servers: Staffing,
+    capacity: CapacityOrNoLimit = math.inf,
+    initial: Initial = 0,
+) -> ScheduledQueue:
+    """Poisson arrivals and exponential service, with an arrival rate and a number of servers for each period of a
+    schedule that repeats. The backlog carries over from one period to the next, so a period may be overloaded. When
+    staffing drops, interrupted customers go back to the head of the queue.
+
+    Each period's chain is uniformized from where the last one ended, on the states that it can reach with a probability
+    above 1e-30; the same pass gives the period's time averages. Once a round of the schedule ends within 1e-13 of how
+    it began, it stands for all later rounds. A time within 1e-9 periods of a boundary belongs to the later period.
+    """
+    rates, staffing = same_length(PERIOD, arrival_rates=arrival_rates, servers=servers)
+    SCHEDULE.check(len(rates))
+    periods = [
+        QueueRates(rate, service_rate, on_duty, capacity)
+        for rate, on_duty in zip(rates.tolist(), staffing.tolist(), strict=True)
+    ]
+    return ScheduledQueue(periods, period_length, starting_state(initial, capacity))

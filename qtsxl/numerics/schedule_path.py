@@ -1,0 +1,82 @@
+"""A queue whose rates follow a repeating schedule, followed from one period into the next."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from qtsxl.errors import Limit
+from qtsxl.numerics.birth_death_path import SETUP, Path, QueueRates, Snapshots, Window
+from qtsxl.numerics.uniformization import WORK, Budget
+
+PERIODS = Limit(
+    WORK.most / SETUP, "periods before a schedule's queue repeats itself", "use an earlier time or longer periods"
+)
+
+_SAME_CYCLE = 1e-13
+
+
+class Schedule:
+    """Periods count from 0. Each is solved once; when a cycle ends as it began, it stands for all later ones."""
+
+    def __init__(self, periods: Sequence[QueueRates], length: float, start: Snapshots) -> None:
+        self._periods, self._length = periods, length
+        self._starts = [start]
+        self._averages: list[Snapshots] = []
+        self._paths: dict[int, Path] = {}
+        self._budget = Budget()
+        self._repeats = False
+        self._greatest_change = 0.0
+
+    def rates(self, period: int) -> QueueRates:
+        return self._periods[period % len(self._periods)]
+
+    def path(self, period: int) -> Path:
+        """The queue from the start of this period."""
+        period = self._solved_like(period, period)
+        if period not in self._paths:
+            self._paths[period] = Path(self.rates(period), self._starts[period])
+        return self._paths[period]
+
+    def average(self, period: int) -> Snapshots:
+        return self._averages[self._solved_like(period, period + 1)]
+
+    def _solved_like(self, period: int, needed: int) -> int:
+        """Solve the first ``needed`` periods, or until they repeat. Returns the one that stands for ``period``."""
+        if needed > PERIODS.most and not self._may_settle():
+            raise PERIODS.error(needed)
+        while len(self._averages) < needed and not self._repeats:
+            self._solve_next()
+        solved, cycle = len(self._averages), len(self._periods)
+        return solved - cycle + period % cycle if self._repeats and period >= solved else period
+
+    def _solve_next(self) -> None:
+        window = Window(self.rates(len(self._averages)), self._starts[-1], self._length)
+        found = window.end_and_average(self._length, self._budget)
+        self._starts.append(found.trimmed(0))
+        self._averages.append(found.trimmed(1))
+        cycle = len(self._periods)
+        if len(self._averages) % cycle == 0:
+            change = _distance(self._starts[-1], self._starts[-1 - cycle])
+            self._greatest_change = max(self._greatest_change, change)
+            # A cycle in which next to nothing happens also ends as it began, long before the queue has settled.
+            telling = self._greatest_change > 1e-4 or not 0 < sum(self._events()) < 1e-2
+            self._repeats = change <= _SAME_CYCLE and telling
+
+    def _events(self) -> tuple[float, float]:
+        """The arrivals in a cycle, and the services if every server is busy throughout."""
+        arrivals = math.fsum(rates.arrival_rate for rates in self._periods)
+        services = math.fsum(rates.service_rate * rates.servers for rates in self._periods)
+        return arrivals * self._length, services * self._length
+
+    def _may_settle(self) -> bool:
+        arrivals, services = self._events()
+        overloaded = arrivals > 0 and arrivals >= services and self._periods[0].capacity == math.inf
+        return not overloaded and not 0 < (arrivals + services) * PERIODS.most < len(self._periods)
+
+
+def _distance(one: Snapshots, other: Snapshots) -> float:
+    if one.last < other.first or other.last < one.first:
+        return 2.0
+    low, high = min(one.first, other.first), max(one.last, other.last)
+    return float(np.abs(one.spread_over(low, high) - other.spread_over(low, high)).sum())
