@@ -50,6 +50,7 @@ from .models.multi_server.mmck import mmck as mmck
 from .models.multi_server.no_queue import mgcc as mgcc
 from .models.multi_server.no_queue import mginf as mginf
 from .models.multi_server.phphc import phphc as phphc
+from .models.multi_server.retrial import retrial as retrial
 from .models.network.closed import closed as closed
 from .models.network.closed import cyclic as cyclic
 from .models.network.closed_multiclass import closed_multiclass as closed_multiclass
@@ -100,6 +101,12 @@ from .models.staffing.staffed import staffed as staffed
 from .models.staffing.staffing import agents_fractional as agents_fractional
 from .models.staffing.staffing import calls_capacity as calls_capacity
 from .models.staffing.staffing import staffing as staffing
+from .models.transient.availability import gm10 as gm10
+from .models.transient.availability import mg10 as mg10
+from .models.transient.birth_death_transient import birth_death_transient as birth_death_transient
+from .models.transient.mginf_transient import mginf_transient as mginf_transient
+from .models.transient.mmck_transient import mmck_transient as mmck_transient
+from .models.transient.mtmc import mtmc as mtmc
 
 __version__: str
 __all__: list[str]
