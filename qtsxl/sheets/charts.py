@@ -49,6 +49,11 @@ class Plot:
     series: Sequence[Data]
     y_format: str = "General"
     y_most: float | None = None
+    y_least: float | None = None
+    #: Over categories, label only every so many.
+    x_every: int | None = None
+    #: For curves, where the axis starts and ends.
+    x_span: tuple[float, float] | None = None
 
     def draw(self, area: Area) -> None:
         """Add the chart so that it fills the area."""
@@ -75,8 +80,12 @@ class Plot:
         chart.x_axis.axPos, chart.x_axis.tickLblPos, chart.x_axis.majorGridlines = "b", "low", None
         chart.y_axis.majorGridlines = ChartLines(GraphicalProperties(ln=_line(style.TINT, 0.75)))
         chart.y_axis.number_format, chart.y_axis.scaling.max = self.y_format, self.y_most
+        chart.y_axis.scaling.min = self.y_least
         if self.kind == "curves":
             chart.scatterStyle, chart.x_axis.number_format = "lineMarker", "General"
+            chart.x_axis.scaling.min, chart.x_axis.scaling.max = self.x_span or (None, None)
+        else:
+            chart.x_axis.tickLblSkip = self.x_every
         if self.kind == "columns":
             chart.gapWidth = 45
         if len(self.series) > 1:

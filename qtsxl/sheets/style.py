@@ -60,6 +60,11 @@ TEXT_RESULT = Style("qtsxl text result", bold=True, rule_below=RULE)
 INPUT = Style("qtsxl input", colour=INPUT_INK, fill=INPUT_FILL, align="right", wraps=False, boxed=True)
 TEXT_INPUT = Style("qtsxl text input", colour=INPUT_INK, fill=INPUT_FILL, boxed=True)
 STATUS = Style("qtsxl status", colour=GOOD_INK, bold=True, fill=GOOD_FILL)
+FAILURE = Style("qtsxl failure", colour=BAD_INK, bold=True, fill=BAD_FILL)
+COLUMN = Style("qtsxl column", 9.5, "FFFFFF", bold=True, fill=NAVY)
+NUMBER_COLUMN = Style("qtsxl number column", 9.5, "FFFFFF", bold=True, fill=NAVY, align="right")
+KEY_FIGURE = Style("qtsxl key figure", 22, NAVY, bold=True, fill=TINT, align="center", wraps=False)
+CAPTION = Style("qtsxl caption", 9, MUTED, fill=TINT, align="center")
 
 
 def number_format(measure: Measure, typical: Any = None) -> str:

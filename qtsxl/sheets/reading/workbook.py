@@ -1,5 +1,6 @@
 """Opens a user's workbook safely, and reads its cells as the values that were last saved."""
 
+import datetime
 import io
 import re
 import warnings
@@ -162,6 +163,9 @@ def _corners(cells: str) -> tuple[int, ...]:
 
 def _value(cell: Any) -> Any:
     value = cell.value
+    if isinstance(value, datetime.time) and not value.second and "s" not in cell.number_format.lower():
+        # Typed as 3:00 it was stored as three hours, though three minutes may have been meant; so it stays as shown.
+        return f"{value.hour:0{1 + ('hh' in cell.number_format.lower())}}:{value.minute:02}"
     if type(value) not in (int, float) or (shape := cell.number_format) == "General":
         return value
     if "%" in shape and "%" in _LITERALS.sub("", shape):

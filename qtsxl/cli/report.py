@@ -1,0 +1,50 @@
+"""``qtsxl report``."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from qtsxl.cli.solve import named_texts
+from qtsxl.phrases import counted
+from qtsxl.sheets.reporting.api import check_target, file_report, write_report
+from qtsxl.sheets.reporting.options import Options
+
+_MOST_FAILURES = 5
+
+
+@click.command()
+@click.argument("source", metavar="INPUT", type=click.Path(path_type=Path, readable=False))
+@click.argument("settings", metavar="[NAME=VALUE]...", nargs=-1)
+@click.option(
+    "--output",
+    "-o",
+    type=click.Path(path_type=Path, readable=False),
+    help="The .xlsx or .csv file to write; by default INPUT-report.xlsx, in this folder.",
+)
+@click.option("--model", metavar="ID", help="The model, for a table without a model column.")
+@click.option("--column", "columns", multiple=True, metavar="NAME=HEADING", help="Read an input from this column.")
+@click.option("--label", "labels", multiple=True, metavar="HEADING", help="Carry this column through, unread.")
+@click.option("--measure", "-m", "measures", multiple=True, metavar="MEASURE", help="Report only this: Wq, 'pn(2)'.")
+@click.option("--unit", metavar="UNIT", help="The unit of time of bare numbers and of results: s, min, h or day.")
+@click.option("--decimal", metavar="point|comma", help="The file's decimal mark, where its numbers leave doubt.")
+@click.option("--sheet", metavar="NAME", help="The sheet that holds the table.")
+@click.option("--encoding", metavar="NAME", help="The encoding of a file that is not Unicode, such as cp1250.")
+@click.option("--title", metavar="TEXT", help="The report's title.")
+def report(source: Path, settings: tuple[str, ...], output: Path | None, columns: tuple[str, ...], **rest: Any) -> int:
+    """Write a report from a scenario table (CSV, TSV, xlsx), a filled-in template or a study (TOML).
+
+    NAME=VALUE gives an input that is the same in every row, such as interval=30min or target_level=80%.
+    """
+    target = output or Path(f"{source.stem}-report.xlsx")
+    check_target(target, [source])
+    solved = file_report(source, Options(constants=named_texts(settings), columns=named_texts(columns), **rest))
+    write_report(solved, target)
+    failures = solved.failures()
+    lines = [f"{source}: {note}" for note in solved.notes]
+    lines += [f"{source}, {place}: {status}" for place, status in failures[:_MOST_FAILURES]]
+    for line in lines:
+        click.echo(" ".join(line.split()), err=True)
+    outcome = f"{len(failures):,} not solved" if failures else "all solved" if solved.size > 1 else "solved"
+    click.echo(f"Wrote {target}: {counted(solved.size, 'row')}, {outcome}.")
+    return int(bool(failures))

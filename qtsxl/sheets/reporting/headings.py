@@ -1,0 +1,129 @@
+"""Which input a heading stands for."""
+
+import difflib
+import re
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from qtsxl.catalogue import Input, Unit, all_models
+from qtsxl.sheets.reading.numerals import plain
+from qtsxl.sheets.reading.units import Mark, split_heading
+
+MODEL = "model"
+_MODEL_HEADINGS = (MODEL, "modelid", "modelname", "queuemodel")
+
+_HANDLE_TIME = "aht, handle time, handling time, service time, call duration"
+#: By input name. An input's own name and label need no entry.
+SYNONYMS = {
+    "arrival_rate": "lambda, λ, lam, arrivals, call rate, calls, volume",
+    "service_rate": "mu, μ, services",
+    "servers": "c, agents, channels, lines, trunks, staff",
+    "agents": "servers, staff, staffed",
+    "capacity": "k, system capacity",
+    "load": "erlangs, traffic, offered traffic, traffic intensity",
+    "calls": "volume, call volume, offered, calls offered, offered calls, contacts, contacts offered, nco, arrivals",
+    "interval": "interval length, period length, interval duration",
+    "handle_time": _HANDLE_TIME,
+    "target_time": "awt, answer time, target answer time, acceptable waiting time, threshold, answer within",
+    "target_level": "target service level, service level target, service level goal, sl target, target sl, sl goal",
+    "shrinkage": "shrink",
+    "max_occupancy": "maximum occupancy, occupancy cap, occupancy limit",
+    "patience": "time to abandon, patience time",
+    "arrival_scv": "ca2",
+    "service_scv": "cs2",
+    "p_block": "grade of service, gos",
+}
+#: Headings of mean times, by the rate that is one over them.
+RECIPROCALS = {"service_rate": _HANDLE_TIME, "arrival_rate": "interarrival time, time between arrivals"}
+# Words that add nothing to a name, and remarks that add nothing to a unit.
+_FILLERS = {"mean", "average", "avg", "number", "num", "no", "of", "forecast", "forecasted", "expected"}
+_REMARKS = {"", "count", "n", "fraction", "01", "perinterval", "perserver", "optional", "erl", "people"}
+_NEARLY = 0.8
+
+EXACT, SYNONYM, RECIPROCAL = range(3)
+
+
+class Match(NamedTuple):
+    given: Input
+    #: EXACT, SYNONYM or RECIPROCAL; the least wins.
+    rank: int
+    mark: Mark | None
+
+
+def key(text: str) -> str:
+    """Without case, spaces or punctuation."""
+    return "".join(_words(text))
+
+
+def is_model_heading(heading: str) -> bool:
+    return key(heading) in _MODEL_HEADINGS
+
+
+def is_known(heading: str) -> bool:
+    """Whether it could head the model's column, or an input of any model."""
+    return is_model_heading(heading) or not _all_names().isdisjoint((key(heading), _core(split_heading(heading)[0])))
+
+
+def is_input_name(heading: str) -> bool:
+    return any(key(given.name) == key(heading) for model in all_models() for given in model.inputs)
+
+
+def match(heading: str, inputs: Sequence[Input]) -> Match | None:
+    name, mark, remark = split_heading(heading)
+    found = []
+    for given in inputs:
+        names = _names(given)
+        if key(heading) in names:
+            found.append(Match(given, names[key(heading)], None))
+        elif _core(name) in names and (_core(remark) in {*_REMARKS, *names} or key(remark) == given.kind.unit.value):
+            found.append(Match(given, max(names[_core(name)], SYNONYM * (key(name) != _core(name))), mark))
+    return min(found, key=lambda one: one.rank, default=None)
+
+
+def mapped(heading: str, given: Input) -> Match:
+    """A column that the user has assigned to an input. A time given for a rate is the mean time between events."""
+    mark = split_heading(heading)[1]
+    timed = given.kind.unit is Unit.RATE and mark is not None and mark.kind in ("time", "clock")
+    known = match(heading, [given])
+    return Match(given, RECIPROCAL if timed or (known and known.rank == RECIPROCAL) else EXACT, mark)
+
+
+def resembled(heading: str, inputs: Sequence[Input]) -> Input | None:
+    """The input whose name the heading misspells, abbreviates or contains."""
+    name = split_heading(heading)[0]
+    core, words = _core(name), _words(name)
+    runs = {"".join(words[start:end]) for end in range(len(words) + 1) for start in range(end)}
+
+    def likeness(given: Input) -> float:
+        names = [known for known in _names(given) if len(known) > 2 or known == core]
+        own = _words(given.name)
+        shortened = len(own) == len(words) and len(core) > 2 and all(map(str.startswith, own, words))
+        spelling = max((difflib.SequenceMatcher(None, core, known).ratio() for known in names), default=0)
+        return max(spelling, _NEARLY * (shortened or not runs.isdisjoint(names) or sorted(words) == sorted(own)))
+
+    best = max(inputs, key=likeness)
+    return best if likeness(best) >= _NEARLY else None
+
+
+def _words(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", plain(text[:200]))
+
+
+@lru_cache(4096)
+def _core(name: str) -> str:
+    return "".join(word for word in _words(name) if word not in _FILLERS)
+
+
+@cache
+def _names(given: Input) -> dict[str, int]:
+    singular = given.name.removesuffix("s") if given.kind.rank else given.name
+    others = [given.kind.label, singular, *SYNONYMS.get(given.name, SYNONYMS.get(singular, "")).split(",")]
+    names = dict.fromkeys(map(_core, RECIPROCALS.get(given.name, "").split(",")), RECIPROCAL)
+    names |= dict.fromkeys((*map(_core, others), key(given.kind.label)), SYNONYM) | {key(given.name): EXACT}
+    return {name: rank for name, rank in names.items() if name}
+
+
+@cache
+def _all_names() -> frozenset[str]:
+    return frozenset(name for model in all_models() for given in model.inputs for name in _names(given))
