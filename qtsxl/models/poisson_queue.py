@@ -108,6 +108,8 @@ class PoissonQueue(OneServerQueue):
         if ((p < 1) & (1 - p < 0.99e-9 * self.p_wait)).any():
             raise AccuracyError("p is too close to 1 for this wait to be found accurately; use at most 0.999999999.")
         typical = self.Wq / self.p_wait if 0 < self.Wq < math.inf else self._mean_service or 1.0
+        if not self.rho:  # the curve may then have flat steps, which rounding must not leave just short of p
+            p = np.where(p < 1, p * (1 - 3e-13), p)
         # An irrational start keeps the search off the kinks at round numbers, where the curve is costly.
         return invert_cdf(self._wait.cdf, p, typical * math.sqrt(2), self._greatest_wait)
 

@@ -21,6 +21,7 @@ from qtsxl.numerics.series import fast_product
 _FEWEST_CELLS, _MOST_CELLS_IN_ALL = 256, 2**19
 _BLOCK = 128
 _AIM, _TOLERANCE = 1e-9, 1e-6
+_TOO_LONG = "patience spans too many services or arrivals to be solved accurately; shorten it or lower arrival_rate."
 _POINTS, _WEIGHTS = (1 + math.sqrt(0.6) * np.array([-1.0, 0, 1])) / 2, np.array([5, 8, 5]) / 18
 
 
@@ -78,7 +79,7 @@ class BalkingWait:
                 self._grids[cells] = self._solve(cells)
             grid = self._grids[cells]
             values = [*values[-3:], of(grid)] if grid else []
-            spent = sum(len(stretch.work) for stretch in grid.stretches) if grid else 4 * cells
+            spent = sum(len(stretch.work) for stretch in grid.stretches) if grid else cells
             if len(values) == 4:
                 limits = np.array(values[1:]) + np.diff(values, axis=0) / 3
                 # Two steps are compared, because a kink inside a cell can make one agree by chance.
@@ -89,13 +90,17 @@ class BalkingWait:
             cells *= 2
         if len(values) == 4 and error <= _TOLERANCE:
             return limits[-1]
-        raise AccuracyError("patience is too long beside service at this load; shorten it or lower arrival_rate.")
+        raise AccuracyError(_TOO_LONG)
 
     def _first_range(self) -> float:
-        """A few services or the usual patience, rounded so that kinks on a common grid fall on the edges of cells."""
+        """Where most waits lie, rounded so that kinks on a common grid fall on the edges of cells."""
         patience = self._patience
         usual = patience.quantile(1 - patience.sf(0.0) / 100)
-        wanted = min(8 * self._service.mean, usual)
+        wanted, load = min(8 * self._service.mean, usual), self._rate * self._service.mean
+        if load >= 1:  # the wait gathers where those who stay just fill the server
+            gathers = patience.quantile(min(max(1 - 1 / load, 1e-9), 1 - 1e-15))
+            # Any later range would have still wider cells, too wide for the arrivals.
+            wanted = max(wanted, gathers if patience.support[1] <= 2 * gathers else min(gathers, 8192 / self._rate))
         steps = [common_step(np.array(kinks)) for kinks in (self._service.kinks + patience.kinks, patience.kinks)]
         step = next((step for step in steps if step > wanted / 4096), wanted)
         return step * 2.0 ** math.ceil(math.log2(wanted / step))
@@ -137,7 +142,7 @@ class BalkingWait:
             if reach >= least_range and (abs(estimate - before) <= 1e-12 * estimate).all():
                 return _Grid(empty, stretches, *estimate)
             joined, width = np.append(joined, stretches[-1].joined).reshape(-1, 2).sum(axis=1), 2 * width
-        return None
+        raise AccuracyError(_TOO_LONG)
 
     def _joined_by(self, grid: _Grid, t: Array) -> Array:
         """The mass of those who wait at most t. Inside a cell, w is its first term plus a straight line."""
@@ -164,7 +169,7 @@ def _cell_integrals(law: Distribution, breaks: Array, width: float, first: int, 
     edges = np.union1d(grid, breaks[(breaks > grid[0]) & (breaks < grid[-1])])
     edges = edges[: max(np.searchsorted(edges, breaks[-1]) + 1, 2)] if law.tail_index == math.inf else edges
     lows, lengths = edges[:-1], np.diff(edges)
-    cell = np.searchsorted(grid, lows, "right") - 1
+    cell: Array = np.searchsorted(grid, lows, "right") - 1
     values = law.sf(lows[:, None] + lengths[:, None] * _POINTS) * lengths[:, None]
     areas = values @ _WEIGHTS
     leans = (areas * (lows - grid[cell]) + values @ (_WEIGHTS * _POINTS) * lengths) / width

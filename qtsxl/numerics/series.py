@@ -16,7 +16,7 @@ TERMS = Limit(2_000_000, "queue lengths to work through", "ask for a smaller num
 COMPOSITION = Limit(1e8, "operations to count customers who come in batches", "ask for a smaller number")
 
 _UNDERFLOW = 1e-305
-_MOST_PRODUCTS = 4e7
+_MOST_PRODUCTS, _SHORT = 4e7, 1200
 
 
 def trimmed(series: Array) -> Array:
@@ -43,7 +43,7 @@ def fast_product(left: Array, right: Array) -> Array:
 def product(left: Array, right: Array, size: int) -> Array:
     """The first ``size`` coefficients of the product."""
     left, right = trimmed(left[:size]), trimmed(right[:size])
-    quick = len(left) * len(right) <= _MOST_PRODUCTS or min(len(left), len(right)) <= 400
+    quick = len(left) * len(right) <= _MOST_PRODUCTS or min(len(left), len(right)) <= _SHORT
     return padded((np.convolve if quick else fast_product)(left, right), size)
 
 
@@ -91,14 +91,16 @@ class Probabilities:
 
     def __call__(self, n: Array) -> Array:
         needed = int(n.max()) + 1
-        self._extend(min(needed, 2**14))
-        if needed > len(self._terms) and not self._has_underflowed():
-            TERMS.check(needed)
-            self._extend(needed)
+        for size in (2**14, 2**17, needed):
+            if needed > len(self._terms) and not self._has_underflowed():
+                TERMS.check(min(size, needed))
+                self._extend(min(size, needed))
         return np.append(self._terms, 0).take(n, mode="clip")
 
     def _has_underflowed(self) -> bool:
-        return abs(self._terms.sum() - 1) < 1e-14 and self._terms[len(self._terms) // 2 :].max() <= _UNDERFLOW
+        """Whether the terms have fallen smoothly to nothing, and not merely below the noise of the FFT."""
+        kept = trimmed(self._terms)
+        return abs(kept.sum() - 1) < 1e-11 and kept[-1] < 1e-200 and 1.5 * len(kept) < len(self._terms)
 
     def _extend(self, size: int) -> None:
         if size > len(self._terms):

@@ -48,7 +48,9 @@ class MXG1(PoissonQueue):
     @cached_property
     def _ahead(self) -> Probabilities:
         batch = self._batch
-        return Probabilities(lambda size: product(self._probabilities(np.arange(size)), batch.tails(size) / batch.mean, size))
+        return Probabilities(
+            lambda size: product(self._probabilities(np.arange(size)), batch.tails(size) / batch.mean, size)
+        )
 
     @measure()
     def p_wait(self) -> float:

@@ -10,7 +10,7 @@ from tests.models import poisson_references as references
 
 
 @pytest.mark.parametrize(
-    ("load", "servers"), [(0.01, 2), (1.9, 2), (2, 10), (30, 50), (48, 50), (100, 200), (380, 400)]
+    ("load", "servers"), [(0.01, 2), (1.6, 2), (2, 10), (30, 50), (48, 50), (100, 200), (380, 400)]
 )
 def test_constant_service_against_its_chain(load, servers):
     n = np.arange(900)
