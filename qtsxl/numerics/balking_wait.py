@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import solve_triangular
+from scipy.linalg import solve_triangular, toeplitz
 
 from qtsxl.arrays import Array
 from qtsxl.distributions import Distribution
@@ -169,7 +169,7 @@ def _cell_integrals(law: Distribution, breaks: Array, width: float, first: int, 
     edges = np.union1d(grid, breaks[(breaks > grid[0]) & (breaks < grid[-1])])
     edges = edges[: max(np.searchsorted(edges, breaks[-1]) + 1, 2)] if law.tail_index == math.inf else edges
     lows, lengths = edges[:-1], np.diff(edges)
-    cell: Array = np.searchsorted(grid, lows, "right") - 1
+    cell = np.searchsorted(grid, lows, "right") - 1
     values = law.sf(lows[:, None] + lengths[:, None] * _POINTS) * lengths[:, None]
     areas = values @ _WEIGHTS
     leans = (areas * (lows - grid[cell]) + values @ (_WEIGHTS * _POINTS) * lengths) / width
@@ -179,8 +179,7 @@ def _cell_integrals(law: Distribution, breaks: Array, width: float, first: int, 
 def _solve_toeplitz(forcing: Array, kernel: Array, shares: Array) -> tuple[Array, float]:
     """x(i) = forcing(i) + Σ kernel(i − j)·shares(j)·x(j) over j ≤ i, and the factor by which it was kept in range."""
     x, shrunk = forcing.copy(), 1.0
-    lags = np.subtract.outer(np.arange(_BLOCK), np.arange(_BLOCK))
-    local, identity = np.tril(kernel[abs(lags)]), np.eye(_BLOCK)
+    local, identity = np.tril(toeplitz(kernel[:_BLOCK])), np.eye(_BLOCK)
     for end in range(_BLOCK, len(x) + 1, _BLOCK):
         block = slice(end - _BLOCK, end)
         x[block] = solve_triangular(identity - local * shares[block], x[block], lower=True, check_finite=False)
