@@ -60,6 +60,7 @@ PAIRS = {
     "state_dependent": lambda: (q.state_dependent(1, 0.8, servers=2), sim(POISSON, "exp(1.25)", 2)),
     "balking": lambda: (q.balking(1, 1.6, "none"), sim(POISSON, EXPONENTIAL)),
     "reneging": lambda: (q.reneging(1, 1.6, 0), sim(POISSON, EXPONENTIAL)),
+    "retrial": lambda: (q.retrial(1, 0.25, 1, 4, 0), sim(POISSON, "exp(4)", 4, 4)),
     "md1": lambda: (q.md1(1, 1.6), sim(POISSON, "det(0.625)")),
     "mdc": lambda: (q.mdc(1, 0.5, 3), sim(POISSON, "det(2)", 3)),
     "mek1": lambda: (q.mek1(1, 1.6, 4), sim(POISSON, "erlang(0.625, 4)")),
@@ -178,6 +179,31 @@ def test_staffed():
     exact, simulated = q.staffed(8, 60, 60, 8, 2, 5), sim(POISSON, "exp(8)", 8, patience="exp(5)")
     for ours, theirs in (("rho", "occupancy"), ("p_wait", "p_wait"), ("p_abandon", "p_abandon")):
         assert_witnessed(getattr(exact, theirs), simulated, ours)
+
+
+def test_availability_in_the_long_run():
+    assert_witnessed(q.mg10(1, SKEWED).p0_limit, sim(POISSON, SKEWED, 1, 1), "p0")
+    exact, simulated = q.gm10(BURSTY, 1.6), sim(BURSTY, EXPONENTIAL, 1, 1)
+    assert_witnessed(exact.p0_limit, simulated, "p0")
+    assert_witnessed(exact.p_block, simulated, "p_block")
+
+
+@pytest.mark.parametrize(
+    "transient",
+    [
+        lambda: q.mmck_transient(1, 0.5, 2, 4),
+        lambda: q.birth_death_transient([1] * 4, [0.5, 1, 1, 1]),
+        lambda: q.mtmc(1, 10, 0.5, 2, 4),
+    ],
+)
+def test_transient_models_in_the_long_run(transient):
+    exact, simulated = transient(), sim(POISSON, "exp(2)", 2, 4)
+    for name in ("L", "p0", "throughput"):
+        assert_witnessed(getattr(exact, name)(200), simulated, name)
+
+
+def test_infinite_servers_in_the_long_run():
+    assert_witnessed(q.mginf_transient(1, LUMPY).p0(2), sim(POISSON, LUMPY, INF), "p0")
 
 
 def test_trace():
