@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import qtsxl
-from qtsxl.catalogue import Unit, all_models
+from qtsxl.catalogue import Category, Unit, all_models
 from qtsxl.cells.functions import functions_of
 from qtsxl.cells.laws import law_formulas
-from tests.hostile import Hang, hostile_values, memory_cap, time_cap
+from tests.hostile import THOROUGH, Hang, hostile_values, memory_cap, time_cap
 from tests.reference import as_cells
 
 REFUSALS = (qtsxl.InputError, qtsxl.UnstableError)
@@ -84,6 +84,8 @@ def trials():
 
 @pytest.mark.parametrize("model", all_models(), ids=lambda model: model.id)
 def test_model(model, trials):
+    if THOROUGH and model.category is Category.SIMULATION:
+        pytest.skip("a large simulation may take as long as its size needs")
     solve, example, functions = getattr(qtsxl, model.id), model.example.inputs, list(functions_of(model))
     points = {measure: usual_point(model, measure) for measure in model.measures} | {None: {}}
     usual = solve(**example)

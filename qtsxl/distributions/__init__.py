@@ -29,7 +29,7 @@ from qtsxl.distributions.constructors import (
     weibull,
 )
 from qtsxl.distributions.families import FAMILIES, Family, Parameter
-from qtsxl.distributions.parser import as_distribution, parse, parse_list
+from qtsxl.distributions.parser import as_distribution, parse
 
 __all__ = [
     "FAMILIES",
@@ -50,7 +50,6 @@ __all__ = [
     "mixed_erlang",
     "pareto",
     "parse",
-    "parse_list",
     "phase_type",
     "shifted_exp",
     "triangular",

@@ -118,7 +118,7 @@ class Weibull(LogScale):
     @classmethod
     def of(cls, spelling: Spelling, mean: float, scv: float) -> "Weibull":
         target = math.log1p(scv)
-        spread = 1.0 if scv == 1 else float(least_float(lambda x: np.array(_log_moment_ratio(x[0]) >= target), 1)[0])
+        spread = 1.0 if scv == 1 else float(least_float(lambda x: np.array(log_moment_ratio(x[0]) >= target), 1)[0])
         return cls(spelling, mean, scv * mean * mean, mean / math.gamma(1 + spread), spread)
 
     def _standard_density(self, y: Array) -> Array:
@@ -160,7 +160,7 @@ _ORDERS = np.arange(2.0, 30.0)
 _RATIO_SERIES = special.zeta(_ORDERS) * (2**_ORDERS - 2) / _ORDERS
 
 
-def _log_moment_ratio(spread: float) -> float:
+def log_moment_ratio(spread: float) -> float:
     """log(1 + scv) of a Weibull law; the two log-gammas cancel for a small spread."""
     if spread < 0.1:
         return float(_RATIO_SERIES @ (-spread) ** _ORDERS) if spread > 1e-9 else 0.0

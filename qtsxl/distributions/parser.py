@@ -42,22 +42,6 @@ def parse(text: str) -> Distribution:
     return _parse_remembered(text) if len(text) <= _CELL_LENGTH else _parse(text)
 
 
-def parse_list(text: str) -> list[Distribution]:
-    """The distributions written as ``[exp(1), det(2)]``; the brackets are optional."""
-    if not isinstance(text, str):
-        raise _not_a_distribution(text)
-    reader = _Reader(text)
-    bracketed = reader.accept("[")
-    laws = [reader.distribution()]
-    while reader.accept(","):
-        laws.append(reader.distribution())
-    if bracketed:
-        reader.form = "[exp(mean=1), det(value=2)]"
-        reader.expect("]", "a comma or ']'")
-    reader.expect(_END, "the end")
-    return laws
-
-
 def as_distribution(value: object) -> Distribution:
     """A distribution, given as itself or as its text."""
     if isinstance(value, Distribution):

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 from scipy import special
 
-from qtsxl.arrays import Array, Numbers
+from qtsxl.arrays import Array, Numbers, branch
+from qtsxl.numerics.poisson import log_poisson_pmf, poisson_cdf, poisson_sf
 
 _CHUNK_CELLS = 200_000
 
@@ -29,47 +30,26 @@ def mean_decay(z: Array) -> Array:
     return np.where(abs(z) < 1e-20, 1.0, -np.expm1(-z) / z)
 
 
-def deviance(k: Numbers, x: Numbers) -> Array:
-    """k·log(k/x) + x − k, by a series where the terms cancel."""
-    v = (k - x) / (k + x)
-    series = 0.0
-    for odd in range(19, 1, -2):
-        series = (series + 1 / odd) * v * v
-    return np.where(abs(v) < 0.15, (k - x) * v + 2 * k * v * series, x - k - k * np.log(x / k))
-
-
 def log_poisson(k: Numbers, x: Numbers) -> Array:
-    """log(x^k·exp(−x) / k!) for real k ≥ 0, in Loader's saddle-point form where k is large."""
-    x = np.minimum(x, 1e300)
-    direct = special.xlogy(k, x) - x - special.gammaln(k + 1.0)
-    if np.all(k < 16):
-        return direct
-    r = 1.0 / np.square(k + 0.0)
-    stirling = (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r * (1 / 1680 - r / 1188)))) / k
-    return np.where(k < 16, direct, -stirling - deviance(k, x) - 0.5 * np.log(2 * np.pi * k))
+    """log(x^k·exp(−x) / k!), where x may be infinite."""
+    return np.asarray(log_poisson_pmf(k, np.minimum(x, 1e300)))
 
 
 def gamma_below(shape: Numbers, x: Numbers) -> Array:
     """The regularized lower incomplete gamma function."""
-    return _mend_far_tail(special.gammainc(shape, x), shape, x, -1)
+    return _incomplete_gamma(special.gammainc, poisson_sf, shape, x)
 
 
 def gamma_above(shape: Numbers, x: Numbers) -> Array:
     """The regularized upper incomplete gamma function."""
-    return _mend_far_tail(special.gammaincc(shape, x), shape, x, 1)
+    return _incomplete_gamma(special.gammaincc, poisson_cdf, shape, x)
 
 
-def _mend_far_tail(value: Numbers, shape: Numbers, x: Numbers, side: int) -> Array:
-    # For large shapes scipy cuts its series short beyond 4.5 standard deviations; Temme's expansion holds there.
+def _incomplete_gamma(usual: Callable[..., Numbers], tail: Callable[..., Numbers], shape: Numbers, x: Numbers) -> Array:
+    # For large shapes scipy cuts its series short beyond 4.5 standard deviations.
     if np.all(shape < 1e5):
-        return value
-    mu = (x - shape) / shape
-    exponent = deviance(shape, x)
-    eta = np.sign(mu) * np.sqrt(2 * exponent / shape)
-    terms = 1 / mu - 1 / eta + (1 / eta**3 - 1 / mu**3 - 1 / mu**2 - 1 / (12 * mu)) / shape
-    remainder = np.exp(-exponent) / np.sqrt(2 * np.pi * shape) * terms
-    expansion = special.ndtr(-side * eta * np.sqrt(shape)) + side * remainder
-    return np.where((shape >= 1e5) & (exponent > 8) & (exponent < 700), expansion, value)
+        return np.asarray(usual(shape, x))
+    return np.asarray(branch((shape >= 1e5) & (x < 1e300), lambda k, y: tail(k - 1, y), usual, shape, x))
 
 
 def least_float(reached: Callable[[Array], Array], count: int, halvings: int = 63) -> Array:

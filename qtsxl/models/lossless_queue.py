@@ -1,16 +1,17 @@
 """What the queues with general arrivals share: everyone is served, so the means follow from the mean wait."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 
 import numpy as np
-from scipy import special
 
 from qtsxl.arrays import Array, Real
-from qtsxl.catalogue import Result, curve, measure
+from qtsxl.catalogue import curve, measure
 from qtsxl.catalogue.inputs import AtLevel, AtTime
 from qtsxl.distributions import Distribution
 from qtsxl.errors import InputError, UnstableError
+from qtsxl.models.mean_measures import MeanMeasures
+from qtsxl.numerics.exponential_wait import ExponentialWait
 from qtsxl.numerics.roots import invert_cdf
 
 
@@ -30,36 +31,13 @@ def phases_of(name: str, law: Distribution) -> tuple[Array, Array]:
     return law.phase_type
 
 
-class LosslessQueue(Result, ABC):
+class LosslessQueue(MeanMeasures):
     def __init__(self, arrival_rate: float, mean_service: float, servers: int = 1) -> None:
         self._arrival_rate, self._mean_service, self._servers = arrival_rate, mean_service, servers
-        self._load = arrival_rate * mean_service
-
-    @abstractmethod
-    def _mean_wait(self) -> float: ...
+        self._served_rate, self._load = arrival_rate, arrival_rate * mean_service
 
     @abstractmethod
     def _wait_cdf(self, t: Array) -> Array: ...
-
-    @measure()
-    def L(self) -> float:
-        return self.Lq + self._load
-
-    @measure()
-    def Lq(self) -> float:
-        return self._arrival_rate * self.Wq
-
-    @measure()
-    def W(self) -> float:
-        return self.Wq + self._mean_service
-
-    @measure()
-    def Wq(self) -> float:
-        return self._mean_wait()
-
-    @measure()
-    def rho(self) -> float:
-        return self._load / self._servers
 
     @curve()
     def wq_cdf(self, t: AtTime) -> Real:
@@ -86,14 +64,18 @@ class ExponentialWaits(UnboundedWaits):
     #: 1 − ``_p_wait``, without its cancellation near saturation.
     _p_at_once: float
 
+    @property
+    def _wait(self) -> ExponentialWait:
+        return ExponentialWait(self._p_wait, self._p_at_once, self._drain_rate)
+
     def _mean_wait(self) -> float:
         return self._p_wait / self._drain_rate
 
     def _wait_cdf(self, t: Array) -> Array:
-        return self._p_at_once - self._p_wait * np.expm1(-self._drain_rate * t)
+        return self._wait.cdf(t)
 
     def _wait_quantile(self, p: Array) -> Array:
-        return np.where(self._p_wait > 1 - p, np.log(self._p_wait / (1 - p)) / self._drain_rate, 0.0)
+        return self._wait.quantile(p)
 
     @measure()
     def p_wait(self) -> float:
@@ -104,7 +86,4 @@ class ExponentialWaits(UnboundedWaits):
         return self._sojourn_cdf(t)
 
     def _sojourn_cdf(self, t: Array) -> Array:
-        slow, fast = (rate * t for rate in sorted([1 / self._mean_service, self._drain_rate]))
-        # The usual form is 0/0 where the two rates agree.
-        both_over = -np.expm1(-slow) - slow * np.exp(-slow) * special.exprel(slow - fast)
-        return self._p_wait * both_over - self._p_at_once * np.expm1(-t / self._mean_service)
+        return self._wait.sojourn_cdf(t, 1 / self._mean_service)

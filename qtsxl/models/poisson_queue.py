@@ -1,61 +1,23 @@
-"""What the queues with Poisson arrivals and general service share: Little's law, and curves from one recursion."""
+"""What the queues with Poisson arrivals and general service share: curves from one recursion."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from functools import cached_property
-from typing import Annotated
 
 import numpy as np
 
-from qtsxl.arrays import Array, Real, Whole
-from qtsxl.catalogue import Number, Result, Unit, curve, measure
+from qtsxl.arrays import Array, Real
+from qtsxl.catalogue import curve, measure
 from qtsxl.catalogue.inputs import AtCount, AtLevel, AtTime
 from qtsxl.distributions import Distribution
 from qtsxl.errors import AccuracyError, InputError
+from qtsxl.models.mean_measures import MeanMeasures
 from qtsxl.numerics.inverted_law import InvertedLaw
 from qtsxl.numerics.roots import invert_cdf
 from qtsxl.numerics.series import Probabilities
 
-AtOrder = Annotated[Whole, Number("Order", "The order of a moment.", Unit.COUNT, most=400, whole=True)]
 
-
-class OneServerQueue(Result, ABC):
-    """The means that follow from the mean wait."""
-
-    #: The rate of customers who are served, and their mean service time.
-    _served_rate: float
-    _mean_service: float
-
-    @property
-    @abstractmethod
-    def _mean_wait(self) -> float: ...
-
-    @measure()
-    def L(self) -> float:
-        return self.Lq + self.rho
-
-    @measure()
-    def Lq(self) -> float:
-        return self._served_rate * self.Wq if self._served_rate else 0.0
-
-    @measure()
-    def W(self) -> float:
-        return self.Wq + self._mean_service
-
-    @measure()
-    def Wq(self) -> float:
-        return self._mean_wait
-
-    @measure()
-    def rho(self) -> float:
-        return self._served_rate * self._mean_service
-
-    @measure()
-    def throughput(self) -> float:
-        return self._served_rate
-
-
-class PoissonQueue(OneServerQueue):
+class PoissonQueue(MeanMeasures):
     """An unlimited queue. Unless a subclass says otherwise, the server works whenever anyone is present."""
 
     @abstractmethod

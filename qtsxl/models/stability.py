@@ -1,9 +1,9 @@
-"""The usual condition for a steady state, and the sentence that explains its failure."""
+"""Whether the servers suit the load and the room, and the sentences that say why not."""
 
 import math
 
 from qtsxl.arrays import Numbers
-from qtsxl.errors import UnstableError, refuse
+from qtsxl.errors import InputError, UnstableError, refuse
 from qtsxl.phrases import counted, shown
 
 # Rates such as 0.3 and 0.1 are rounded in binary, so a load of exactly 3 can arrive as 2.9999999999999996.
@@ -24,6 +24,14 @@ def require_stable_alone(load: Numbers) -> None:
     """For a model with one server by definition."""
     message = "Unstable: the load {:.6g} is not below 1, so the queue grows for ever; serve faster or admit fewer."
     refuse(saturated(load), lambda a: UnstableError(message.format(a)), load)
+
+
+def require_room(name: str, capacity: float, servers: float) -> None:
+    if capacity < servers:
+        raise InputError(
+            f"{name} is {shown(capacity)}, less than the {counted(servers, 'server')}; "
+            f"it counts those in service too, so give at least {shown(servers)}."
+        )
 
 
 def too_few_servers(load: float, servers: float) -> str:

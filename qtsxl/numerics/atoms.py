@@ -3,16 +3,15 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
 from qtsxl.arrays import Array, Numbers
 from qtsxl.distributions import Distribution
+from qtsxl.numerics.common_step import common_step
 from qtsxl.numerics.series import fast_product
 
 _ROUNDING = 2e-14
-_MOST_DIVISIONS = 10**6
 _NEGLIGIBLE = 1e-17
 _MOST_PAIRS = 250_000
 # The work of listing sums of draws, in sorted numbers. A cell of a grid costs a fifth of one, and each draw 400 more.
@@ -62,24 +61,6 @@ class Atoms:
 
 NO_ATOMS = Atoms(np.empty(0), np.empty(0))
 AT_ZERO = Atoms(np.zeros(1), np.ones(1))
-
-
-def common_step(values: Array) -> float:
-    """The greatest step of which all these values are multiples to within rounding, or 0 if it is too fine."""
-    values = values[values > 0]
-    if not len(values):
-        return 0.0
-    ratios, divisions = values / values.min(), 1
-    while divisions * ratios.max() <= 1e9:
-        multiples = ratios * divisions
-        misfits = multiples[abs(multiples - np.rint(multiples)) > _ROUNDING * multiples]
-        if not len(misfits):
-            return float(values.min()) / divisions
-        finer = Fraction(misfits[0]).limit_denominator(_MOST_DIVISIONS // divisions).denominator
-        if finer == 1:
-            break
-        divisions *= finer
-    return 0.0
 
 
 class RandomSum:

@@ -15,7 +15,7 @@ from scipy.linalg import solve_triangular, toeplitz
 from qtsxl.arrays import Array
 from qtsxl.distributions import Distribution
 from qtsxl.errors import AccuracyError
-from qtsxl.numerics.atoms import common_step
+from qtsxl.numerics.common_step import common_step
 from qtsxl.numerics.series import fast_product
 
 _FEWEST_CELLS, _MOST_CELLS_IN_ALL = 256, 2**19

@@ -47,6 +47,11 @@ def poisson_tail_ratio(count: Numbers, mean: Numbers) -> Numbers:
     )
 
 
+def deviance(count: Numbers, mean: Numbers) -> Numbers:
+    """count·ln(count/mean) + mean − count for a positive count, by a series where those terms cancel."""
+    return branch(abs(count - mean) < 0.4 * (count + mean), _near_deviance, _far_deviance, count, mean)
+
+
 def far_below_mean(count: Numbers, mean: Numbers) -> Numbers:
     return mean - count >= 4 * count**0.5 + 4
 
@@ -96,8 +101,7 @@ def _log_pmf_by_saddle_point(count: Numbers, mean: Numbers) -> Numbers:
     count = count + 0.0
     square = 1 / (count * count)
     stirling = (1 / 12 - (1 / 360 - (1 / 1260 - (1 / 1680 - square / 1188) * square) * square) * square) / count
-    deviance = branch(abs(count - mean) < 0.4 * (count + mean), _near_deviance, _far_deviance, count, mean)
-    return -stirling - deviance - 0.5 * functions_for(count).log(math.tau * count)
+    return -stirling - deviance(count, mean) - 0.5 * functions_for(count).log(math.tau * count)
 
 
 def _near_deviance(count: Numbers, mean: Numbers) -> Numbers:

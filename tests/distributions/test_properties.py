@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from qtsxl import distributions as dist
+from qtsxl.catalogue import LawList
 from qtsxl.errors import AccuracyError, InputError, InputTypeError, LimitError, NotApplicableError
 
 
@@ -32,9 +33,10 @@ EXTREMES = [
         for name in ("gamma", "lognormal", "weibull", "two_moment")
         for scv in (1e-12, 1e12)
     ),
-    *dist.parse_list(
-        "pareto(0.1, 1e-70), pareto(1, 1), pareto(1e6, 1), triangular(0, 1e-20, 1), uniform(1, 1.000000001),"
-        "hypoexp([1e-9, 1, 1e6]), exp(1e-100), erlang(1e100, 3), geometric(1.0000001), det(0)"
+    *LawList("", "").check(
+        "laws",
+        "[pareto(0.1, 1e-70), pareto(1, 1), pareto(1e6, 1), triangular(0, 1e-20, 1), uniform(1, 1.000000001),"
+        "hypoexp([1e-9, 1, 1e6]), exp(1e-100), erlang(1e100, 3), geometric(1.0000001), det(0)]",
     ),
 ]
 every_law = pytest.mark.parametrize("law", LAWS, ids=lambda law: law.family)

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from qtsxl import distributions as dist
+from qtsxl.catalogue import LawList
 from qtsxl.errors import InputError, InputTypeError, LimitError
 
 
@@ -64,9 +65,13 @@ def test_out_of_range_is_not_a_wrong_kind(text):
     assert not isinstance(caught.value, InputTypeError)
 
 
+def parse_list(text):
+    return LawList("", "").check("laws", text)
+
+
 def test_lists():
-    assert dist.parse_list("[exp(1), discrete([2], [1])]") == [dist.exp(1), dist.discrete([2], [1])]
-    assert dist.parse_list("det(2)") == [dist.det(2)]
+    assert parse_list("[exp(1), discrete([2], [1])]") == [dist.exp(1), dist.discrete([2], [1])]
+    assert parse_list("det(2)") == [dist.det(2)]
 
 
 def test_sizes():
@@ -96,6 +101,6 @@ def test_random_text_raises_only_input_errors():
         for _ in range(rng.randint(0, 2)):
             place = rng.randrange(len(text))
             text = text[:place] + rng.choice(scraps) + text[place + rng.randint(0, 2) :]
-        for read in (dist.parse, dist.parse_list):
+        for read in (dist.parse, lambda member: parse_list(f"[{member}]")):
             with contextlib.suppress(InputError):
                 read(text)

@@ -4,10 +4,9 @@ from typing import Annotated
 
 from qtsxl.arrays import Real, Values
 from qtsxl.catalogue import Category, Example, Law, Number, Result, Unit, curve, measure, model
-from qtsxl.catalogue.inputs import AtLevel, AtTime
+from qtsxl.catalogue.inputs import AtLevel, AtOrder, AtTime
 from qtsxl.catalogue.laws import LawOrText
 from qtsxl.distributions import Distribution
-from qtsxl.models.poisson_queue import AtOrder
 
 Dist = Annotated[LawOrText, Law("Distribution", "Any distribution, such as lognormal(mean=2, scv=0.5).")]
 AtFrequency = Annotated[Values, Number("Transform argument", "The s of E[exp(−sX)], per unit of time.", Unit.RATE)]

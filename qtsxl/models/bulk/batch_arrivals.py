@@ -29,7 +29,6 @@ class MXG1(PoissonQueue):
         #: The mean number of mates ahead of a random customer.
         self._mates = (batch.variance / batch.mean + batch.mean - 1) / 2
 
-    @property
     def _mean_wait(self) -> float:
         return self.Wq_first + self._mates * self._mean_service
 

@@ -12,10 +12,10 @@ import numpy as np
 from scipy import special
 
 from qtsxl.arrays import Array
-from qtsxl.distributions.log_scale import _log_moment_ratio
-from qtsxl.distributions.special import deviance, gamma_above, gamma_below
+from qtsxl.distributions.log_scale import log_moment_ratio
+from qtsxl.distributions.special import gamma_above, gamma_below
 from qtsxl.models.inference.samples import sample_mean, sample_scv
-from qtsxl.numerics.poisson import far_left_shortfall, log_poisson_pmf, poisson_tail_ratio
+from qtsxl.numerics.poisson import deviance, far_left_shortfall, log_poisson_pmf, poisson_tail_ratio
 from qtsxl.numerics.scalar_root import root_between
 
 _UNDERFLOW = 1e-250
@@ -106,7 +106,7 @@ class Weibull(Candidate):
 
     def __post_init__(self) -> None:
         self.mean = float(self.scale * special.gamma(1 + 1 / self.shape))
-        self.scv = float(np.expm1(_log_moment_ratio(1 / self.shape)))
+        self.scv = float(np.expm1(log_moment_ratio(1 / self.shape)))
 
     def _score(self, t: Array) -> Array:
         return np.log(t / self.scale) * self.shape
@@ -161,7 +161,7 @@ def _fit_lognormal(samples: Array, by_moments: bool) -> Lognormal:
 def _fit_weibull(samples: Array, by_moments: bool) -> Weibull:
     if by_moments:
         target = math.log1p(sample_scv(samples))
-        spread = root_between(lambda x: _log_moment_ratio(x) - target, math.sqrt(target) / 2, 2 + target)
+        spread = root_between(lambda x: log_moment_ratio(x) - target, math.sqrt(target) / 2, 2 + target)
         return Weibull(sample_mean(samples) / math.gamma(1 + spread), 1 / spread)
     # Relative to the largest sample no power overflows.
     largest = float(samples.max())

@@ -9,13 +9,11 @@ import numpy as np
 from qtsxl.arrays import Array, Real, branch
 from qtsxl.catalogue import STD, Category, Example, Number, Result, Unit, curve, measure, model
 from qtsxl.catalogue.inputs import ArrivalRate, AtCount, AtLevel, AtTime, CapacityOrNoLimit, Servers, ServiceRate
-from qtsxl.errors import InputError
-from qtsxl.models.stability import require_stable
+from qtsxl.models.stability import require_room, require_stable
 from qtsxl.numerics.abandonment import ImpatientQueue
 from qtsxl.numerics.birth_death import StateDistribution
 from qtsxl.numerics.limited_abandonment import LimitedImpatientQueue, number_present
 from qtsxl.numerics.targets import least_real
-from qtsxl.phrases import shown
 
 PatienceRate = Annotated[
     Real, Number("Patience rate", "Rate at which each waiting customer gives up: 1 over the mean patience.", Unit.RATE)
@@ -159,10 +157,7 @@ def erlang_a(
     With limited room they are sums over the states, with negative binomial waits. Both add only positive terms, and
     are good to about 1e-11.
     """
-    if capacity < servers:
-        raise InputError(
-            f"capacity counts those in service, so {shown(capacity)} is too few; give at least {shown(servers)}."
-        )
+    require_room("capacity", capacity, servers)
     load = arrival_rate / service_rate
     if not patience_rate and capacity == math.inf:
         require_stable(load, servers)

@@ -7,20 +7,23 @@ import numpy as np
 from scipy import special
 
 from qtsxl.arrays import Numbers, Real, Values, branch
-from qtsxl.catalogue import STD, WAIT, Category, Example, Number, Result, Unit, curve, measure, model
+from qtsxl.catalogue import STD, WAIT, Category, Example, Number, Unit, curve, measure, model
 from qtsxl.catalogue.inputs import ArrivalRate, AtCount, AtLevel, AtTime, Servers, ServiceRate
+from qtsxl.models.mean_measures import MeanMeasures
 from qtsxl.models.stability import require_stable
 from qtsxl.numerics.erlang import delay_probability
+from qtsxl.numerics.exponential_wait import ExponentialWait
 from qtsxl.numerics.poisson import log_poisson_pmf, poisson_cdf, poisson_pmf, poisson_tail_ratio
 
 AtChannels = Annotated[Values, Number("Busy servers", "A number of busy servers.", Unit.COUNT, least=1, whole=True)]
 
 
-class MMC(Result):
+class MMC(MeanMeasures):
     """Up to c present the probabilities are Poisson terms over a constant; from there they fall geometrically."""
 
     def __init__(self, arrival_rate: Numbers, service_rate: Numbers, servers: Numbers) -> None:
         self._arrival_rate, self._service_rate, self._servers = arrival_rate, service_rate, servers
+        self._served_rate, self._mean_service = arrival_rate, 1 / service_rate
         self._load = arrival_rate / service_rate
         #: How fast a queue shrinks, which is also the rate of a positive wait.
         self._drain_rate = servers * service_rate - arrival_rate
@@ -37,25 +40,12 @@ class MMC(Result):
         """1 − p_wait, without its cancellation near saturation."""
         return poisson_cdf(self._servers - 1, self._load) / self._poisson_total
 
-    @measure()
-    def L(self) -> Real:
-        return self.Lq + self._load
+    @property
+    def _wait(self) -> ExponentialWait:
+        return ExponentialWait(self.p_wait, self._p_at_once, self._drain_rate)
 
-    @measure()
-    def Lq(self) -> Real:
-        return self._arrival_rate * self.Wq
-
-    @measure()
-    def W(self) -> Real:
-        return self.Wq + 1 / self._service_rate
-
-    @measure()
-    def Wq(self) -> Real:
+    def _mean_wait(self) -> Numbers:
         return self.p_wait / self._drain_rate
-
-    @measure()
-    def rho(self) -> Real:
-        return self._load / self._servers
 
     @measure()
     def p0(self) -> Real:
@@ -89,20 +79,15 @@ class MMC(Result):
 
     @curve()
     def wq_cdf(self, t: AtTime) -> Real:
-        return self._p_at_once - self.p_wait * np.expm1(-self._drain_rate * t)
+        return self._wait.cdf(t)
 
     @curve()
     def w_cdf(self, t: AtTime) -> Real:
-        slow = np.minimum(self._service_rate, self._drain_rate) * t
-        fast = np.maximum(self._service_rate, self._drain_rate) * t
-        # The printed form is 0/0 where the two rates agree.
-        after_waiting = -np.expm1(-slow) - slow * np.exp(-slow) * special.exprel(slow - fast)
-        return self.p_wait * after_waiting - self._p_at_once * np.expm1(-self._service_rate * t)
+        return self._wait.sojourn_cdf(t, self._service_rate)
 
     @curve()
     def wq_inv(self, p: AtLevel) -> Real:
-        waits = np.log(self.p_wait / (1 - p)) / self._drain_rate
-        return np.where(self.p_wait > 1 - p, waits, np.where((p == 1) & (self._load > 0), np.inf, 0.0))
+        return np.where((p == 1) & (self._load > 0), np.inf, self._wait.quantile(p))
 
     @curve("Mean time to fall from i present to i − 1", Unit.TIME)
     def channel_busy_period(self, i: AtChannels) -> Real:

@@ -4,9 +4,8 @@ import numpy as np
 
 from qtsxl.catalogue import STD, WAIT, Category, Example, model
 from qtsxl.catalogue.inputs import ArrivalRate, Capacity, Servers, ServiceRate
-from qtsxl.errors import InputError
 from qtsxl.models.birth_death_queue import PatientQueue
-from qtsxl.phrases import counted, shown
+from qtsxl.models.stability import require_room
 
 FINITE_QUEUE_MEASURES = f"{STD} {WAIT} n_cdf arrival_pn p_block throughput lost_rate"
 
@@ -31,9 +30,5 @@ def mmck(arrival_rate: ArrivalRate, service_rate: ServiceRate, servers: Servers,
     Probabilities are built by ratios outward from the likeliest state, so nothing overflows, or cancels where the load
     equals the servers. The distributions of time are Poisson mixtures of positive terms, good to about 1e-10.
     """
-    if capacity < servers:
-        raise InputError(
-            f"capacity is {shown(capacity)}, less than the {counted(servers, 'server')}; "
-            f"it counts those in service too, so give at least {shown(servers)}."
-        )
+    require_room("capacity", capacity, servers)
     return PatientQueue(arrival_rate, np.ones_like, service_rate, servers, capacity)

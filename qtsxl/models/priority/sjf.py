@@ -6,10 +6,11 @@ from typing import Annotated
 import numpy as np
 
 from qtsxl.arrays import Array, Real, Values
-from qtsxl.catalogue import Category, Example, Number, Result, Unit, curve, measure, model
+from qtsxl.catalogue import Category, Example, Number, Unit, curve, measure, model
 from qtsxl.catalogue.inputs import ArrivalRate
 from qtsxl.catalogue.laws import Service
 from qtsxl.distributions import Distribution
+from qtsxl.models.mean_measures import MeanMeasures
 from qtsxl.models.priority.priority import AtSize
 from qtsxl.models.stability import require_stable_alone
 from qtsxl.numerics.roots import invert_cdf
@@ -17,10 +18,11 @@ from qtsxl.numerics.roots import invert_cdf
 AtAnySize = Annotated[Values, Number("Service time", "The service time that a job needs.", Unit.TIME)]
 
 
-class ShortestJobFirst(Result):
+class ShortestJobFirst(MeanMeasures):
     def __init__(self, arrival_rate: float, service: Distribution) -> None:
         self._arrival_rate, self._service = arrival_rate, service
         self._load = arrival_rate * service.mean if arrival_rate else 0.0
+        self._served_rate, self._mean_service = arrival_rate, service.mean
         require_stable_alone(self._load)
         #: The mean work left in the service that an arrival meets.
         self._residual = self._load * service.residual_mean if self._load else 0.0
@@ -37,27 +39,14 @@ class ShortestJobFirst(Result):
         levels = 1 - 0.5 ** np.arange(1, -math.log2(1 - self._load) - 1)
         return invert_cdf(lambda x: self._arrival_rate * self._service.partial_mean(x), levels, self._service.mean)
 
-    @measure()
-    def L(self) -> float:
-        return self.Lq + self._load
+    @property
+    def _busy_servers(self) -> float:
+        return self._load
 
-    @measure()
-    def Lq(self) -> float:
-        return self._arrival_rate * self.Wq
-
-    @measure()
-    def W(self) -> float:
-        return self.Wq + self._service.mean
-
-    @measure()
-    def Wq(self) -> float:
+    def _mean_wait(self) -> float:
         if self._residual in (0, math.inf):
             return self._residual
         return float(self._service.expect(self._wait, () if self._service.atoms else self._halving_sizes()))
-
-    @measure()
-    def rho(self) -> float:
-        return self._load
 
     @measure()
     def p0(self) -> float:

@@ -18,14 +18,6 @@ def require_finite_mean(name: str, service: Distribution) -> None:
         raise InputError(f"{name} has an infinite mean, which no run can estimate; use a shape above 1.")
 
 
-def require_room(name: str, capacity: float, servers: float) -> None:
-    if capacity < servers:
-        raise InputError(
-            f"{name} is {shown(capacity)}, less than the {shown(servers)} servers; "
-            "it counts those in service too, so give at least as many."
-        )
-
-
 def endless_mean_wait(service: Distribution, load: float, servers: float) -> bool:
     """Whether the tail of the service makes the mean wait in an unlimited queue infinite.
 

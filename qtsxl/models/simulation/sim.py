@@ -15,7 +15,7 @@ from qtsxl.errors import InputError, NotApplicableError
 from qtsxl.models.simulation import checks
 from qtsxl.models.simulation.estimates import Estimates, estimated, with_halfwidths
 from qtsxl.models.simulation.runs import Customers, Experiment, Replications, Seed, ServersOrNoLimit, Warmup
-from qtsxl.models.stability import require_stable
+from qtsxl.models.stability import require_room, require_stable
 from qtsxl.numerics.simulation.histogram import EmpiricalCdf
 
 Discipline = Annotated[
@@ -125,7 +125,7 @@ def sim(
     with values that occur exactly, such as a wait of 0, kept apart; wq_inv(1) is the longest wait seen.
     """
     load = checks.arrival_rate("interarrival", interarrival) * service.mean
-    checks.require_room("capacity", capacity, servers)
+    require_room("capacity", capacity, servers)
     if discipline == "ps" and patience is not None:
         raise InputError("patience does not apply under ps, where service starts at once; leave it out.")
     unlimited = capacity == math.inf and patience is None

@@ -17,6 +17,7 @@ from qtsxl.models.network.routing import OpenRouting, closed_visits, exit_probab
 from qtsxl.models.simulation import checks
 from qtsxl.models.simulation.estimates import Estimates, estimated, with_halfwidths
 from qtsxl.models.simulation.runs import Customers, Experiment, Replications, Seed, Warmup
+from qtsxl.models.stability import require_room
 from qtsxl.numerics.simulation.outcome import Outcome
 from qtsxl.numerics.simulation.plan import PRESENT
 from qtsxl.phrases import shown
@@ -114,7 +115,7 @@ def sim_network(
         NODE, len(routing), interarrivals=interarrivals, services=services, servers=servers, capacities=capacities
     )
     for node in range(len(routing)):
-        checks.require_room(f"capacities ({NODE.heading(node)})", capacities[node], servers[node])
+        require_room(f"capacities ({NODE.heading(node)})", capacities[node], servers[node])
     rates = np.array(
         [
             0.0 if law is None else checks.arrival_rate(f"interarrivals ({NODE.heading(node)})", law)

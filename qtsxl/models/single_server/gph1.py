@@ -10,7 +10,7 @@ from scipy import special
 
 from qtsxl.arrays import Array, Real, Values
 from qtsxl.catalogue import STD, WAIT, Axis, Category, Example, Law, Number, Unit, curve, measure, model
-from qtsxl.catalogue.inputs import ArrivalRate, AtCount, ServiceRate
+from qtsxl.catalogue.inputs import ArrivalRate, AtCount, AtOrder, ServiceRate
 from qtsxl.catalogue.laws import Interarrival, LawOrText
 from qtsxl.distributions import Distribution
 from qtsxl.errors import AccuracyError, NotApplicableError
@@ -28,7 +28,7 @@ from qtsxl.numerics.phase_work import PhaseWork
 PhaseService = Annotated[
     LawOrText, Law("Service time", "A phase-type distribution: exp, erlang, hyperexp, two_moment and the like.")
 ]
-AtOrder = Annotated[Values, Number("Order", "The order of a moment.", Unit.COUNT, most=400, whole=True)]
+
 AtPhases = Annotated[Values, Number("Number of phases", "A number of unfinished phases.", Unit.COUNT, whole=True)]
 
 _BY_ROOT = (Axis("root"), Axis("part", headings=("real", "imaginary")))

@@ -6,11 +6,11 @@ from typing import Annotated
 
 from qtsxl.arrays import Array, Real, Whole
 from qtsxl.catalogue import STD, WAIT, Category, Choice, Example, Number, Unit, curve, measure, model
-from qtsxl.catalogue.inputs import ArrivalRate, AtTime, ServiceRate
+from qtsxl.catalogue.inputs import ArrivalRate, AtOrder, AtTime, ServiceRate
 from qtsxl.catalogue.laws import Service
 from qtsxl.distributions import Distribution, erlang
 from qtsxl.errors import AccuracyError
-from qtsxl.models.poisson_queue import AtOrder, PoissonQueue, offered_load
+from qtsxl.models.poisson_queue import PoissonQueue, offered_load
 from qtsxl.models.stability import require_stable_alone
 from qtsxl.numerics.arrival_counts import counts_during
 from qtsxl.numerics.atoms import NO_ATOMS, Atoms
@@ -46,7 +46,6 @@ class MG1(PoissonQueue):
         self._service, self._last_come = service, last_come
         self._work = Workload(arrival_rate, service)
 
-    @property
     def _mean_wait(self) -> float:
         return self.rho * self._service.residual_mean / self._work.idle if self.rho else 0.0
 

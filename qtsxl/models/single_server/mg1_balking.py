@@ -9,7 +9,8 @@ from qtsxl.catalogue import Category, Example, Law, curve, measure, model
 from qtsxl.catalogue.inputs import ArrivalRate, AtTime
 from qtsxl.catalogue.laws import LawOrText, Service
 from qtsxl.distributions import Distribution
-from qtsxl.models.poisson_queue import OneServerQueue, require_finite_mean
+from qtsxl.models.mean_measures import MeanMeasures
+from qtsxl.models.poisson_queue import require_finite_mean
 from qtsxl.numerics.balking_wait import BalkingWait
 
 Patience = Annotated[
@@ -17,7 +18,7 @@ Patience = Annotated[
 ]
 
 
-class MG1Balking(OneServerQueue):
+class MG1Balking(MeanMeasures):
     def __init__(self, arrival_rate: float, service: Distribution, patience: Distribution) -> None:
         load = arrival_rate * service.mean
         self._waits = BalkingWait(arrival_rate, service, patience) if load and patience.mean else None
@@ -25,7 +26,6 @@ class MG1Balking(OneServerQueue):
         self._empty, self._delayed, self._leaving, self._wait = totals.tolist()
         self._served_rate, self._mean_service = arrival_rate * (self._empty + self._delayed), service.mean
 
-    @property
     def _mean_wait(self) -> float:
         return self._wait
 

@@ -63,7 +63,6 @@ class MG1StateDependent(PoissonQueue):
         parts = zip(head, self._special, self._tails, strict=True)
         return sum(p * overshoot(law, self._served_rate, tails[:-1], order) for p, law, tails in parts if p)
 
-    @property
     def _mean_wait(self) -> float:
         if not self.rho:
             return 0.0

@@ -38,9 +38,8 @@ class MG1Vacation(MG1):
     def _extra_wait(self) -> float:
         return self._away * self._vacation.residual_mean if self._away else 0.0
 
-    @property
     def _mean_wait(self) -> float:
-        return super()._mean_wait + self._extra_wait
+        return super()._mean_wait() + self._extra_wait
 
     @property
     def _greatest_wait(self) -> float:

@@ -11,13 +11,14 @@ from qtsxl.catalogue import STD, Category, Example, Unit, curve, measure, model
 from qtsxl.catalogue.inputs import ArrivalRate, AtCount, Capacity
 from qtsxl.catalogue.laws import Service
 from qtsxl.distributions import Distribution
-from qtsxl.models.poisson_queue import OneServerQueue, require_finite_mean
+from qtsxl.models.mean_measures import MeanMeasures
+from qtsxl.models.poisson_queue import require_finite_mean
 from qtsxl.numerics.arrival_counts import Counts, counts_during, overshoot
 from qtsxl.numerics.scalar_root import root_between
 from qtsxl.numerics.series import TERMS, padded, renewal, trimmed
 
 
-class MG1K(OneServerQueue):
+class MG1K(MeanMeasures):
     def __init__(self, arrival_rate: float, service: Distribution, capacity: int) -> None:
         self._arrival_rate, self._service, self._capacity = arrival_rate, service, capacity
         self._mean_service = service.mean
@@ -36,7 +37,6 @@ class MG1K(OneServerQueue):
     def _present(self) -> Array:
         return np.append(self._left_behind, self._lost) / (1 + self._lost)
 
-    @property
     def _mean_wait(self) -> float:
         waiting = np.arange(self._capacity) @ self._present[1:]
         return float(waiting) / self._served_rate if waiting else 0.0

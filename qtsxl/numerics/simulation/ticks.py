@@ -7,18 +7,17 @@ Where the values that the laws take with positive probability share a step, they
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
 from qtsxl.arrays import Array
 from qtsxl.distributions import Distribution
+from qtsxl.numerics.common_step import common_step
 
 #: How far, relatively, a typed or computed time may lie from the multiple of the step that it stands for.
 ROUNDING = 1e-14
 #: Up to this many steps, a simulated time is counted exactly and not in a bin.
 EXACT_STEPS = 4096
-_MOST_DIVISIONS = 10**6
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,7 @@ class Ticks:
     @classmethod
     def suiting(cls, laws: Sequence[Distribution]) -> "Ticks":
         atoms = np.unique(np.concatenate([[], *map(exact_values, laws)]))
-        step = _common_step(atoms[atoms > 0])
+        step = common_step(atoms, ROUNDING, math.inf)
         base = step or 1.0
         shortest = min(law.mean for law in laws if law.mean > 0)
         halvings = math.ceil(math.log2(base / shortest))
@@ -54,20 +53,3 @@ def exact_values(law: Distribution) -> Array:
     if law.is_whole and law.support[1] == math.inf:
         return np.arange(1.0, EXACT_STEPS + 1)
     return np.zeros(0) if law.atoms is None else law.atoms[0]
-
-
-def _common_step(values: Array) -> float:
-    """The greatest step of which all these ascending values are multiples, or 0."""
-    if not len(values):
-        return 0.0
-    ratios, divisions = values / values[0], 1
-    while divisions <= _MOST_DIVISIONS:
-        multiples = ratios * divisions
-        misfits = multiples[np.abs(multiples - np.rint(multiples)) > ROUNDING * multiples]
-        if not len(misfits):
-            return float(values[0]) / divisions
-        finer = Fraction(misfits[0]).limit_denominator(_MOST_DIVISIONS // divisions).denominator
-        if finer == 1:
-            break
-        divisions *= finer
-    return 0.0
