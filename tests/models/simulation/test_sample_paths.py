@@ -125,9 +125,7 @@ FEED_FORWARD = [[0.25, 0.25, 0.5, 0], [0, 0, 0.5, 0.25], [0, 0, 0, 1], [0, 0, 0,
 LOOPS = [[0.25, 0.5, 0.25, 0], [0, 0, 0.5, 0.5], [0, 0, 0, 1], [1, 0, 0, 0]]
 
 
-@pytest.mark.parametrize(
-    ("law", "servers"), [(tenths, [1] * 4), (long_clock, [1] * 4), (continuous, [2, 1, 3, 2])], ids=str
-)
+@pytest.mark.parametrize(("law", "servers"), [(tenths, [1] * 4), (long_clock, [1] * 4), (continuous, [2, 1, 3, 2])])
 @pytest.mark.parametrize(
     ("routing", "capacities", "population"),
     [(FEED_FORWARD, [40, 3, 3, 2], None), (FEED_FORWARD, [3, 1, 3, 2], None), (LOOPS, [5, 3, 3, 2], 8)],
