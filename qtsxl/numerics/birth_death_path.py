@@ -11,7 +11,8 @@ import numpy as np
 from qtsxl.arrays import Array, Numbers
 from qtsxl.errors import Limit
 from qtsxl.numerics.birth_death import steady_state
-from qtsxl.numerics.uniformization import Budget, transient, tridiagonal
+from qtsxl.numerics.birth_death_march import MOST_STATES, March
+from qtsxl.numerics.uniformization import Budget, transient, transient_cost, tridiagonal
 
 REACHED = Limit(2_000_000, "states that a queue can reach", "use a shorter time, a lighter load or a smaller capacity")
 
@@ -21,7 +22,7 @@ _DEPTH = -math.log(LEFT_OUT)
 _OFFSETS = np.append(0, np.unique(np.rint(1.3 ** np.arange(134))))
 _VALUES_AT_ONCE, _MOST_REMEMBERED, _TIMES_REMEMBERED = 4_000_000, 4_000_000, 500
 # In the operations of a ``Budget``: setting up one pass, and each state of it.
-SETUP, _SETUP_PER_STATE = 1e6, 200
+SETUP, _SETUP_PER_STATE = 3e5, 100
 _JUMPS_WORTH_A_BOUND = 5000
 
 
@@ -143,8 +144,17 @@ class Window:
         if not self._fastest:
             return np.tile(self._initial, (len(times), 1)), np.outer(times, self._initial)
         limit = self._limit if self._is_long(times[-1]) and self._deaths.all() else None
-        chain = tridiagonal(self._births, self._deaths)
-        return transient(chain, self._initial, times, integrate=integrate, limit=limit, budget=budget)
+        durations = np.diff(times, prepend=0)
+        march = March(self._births, self._deaths, durations.max())
+        # The method for any chain is better at stiff ones and at very many times.
+        if self.size > MOST_STATES or transient_cost(self.size, self._fastest * times) < march.cost(durations):
+            chain = tridiagonal(self._births, self._deaths)
+            return transient(chain, self._initial, times, integrate=integrate, limit=limit, budget=budget)
+        rows, integrals, state = np.empty((len(times), self.size)), np.empty((len(times), self.size)), self._initial
+        for place, duration in enumerate(durations.tolist()):
+            state, integrals[place] = march.advance(state, duration, integrate, limit, budget)
+            rows[place] = state
+        return rows, np.cumsum(integrals, axis=0) if integrate else integrals
 
     def _is_long(self, time: float) -> bool:
         return bool(self._fastest * time > _JUMPS_WORTH_A_BOUND)

@@ -104,7 +104,7 @@ class PhaseCopies:
     def _pairs(self) -> tuple[Any, Any, Any]:
         """The rates from one busy copy to two, among unordered pairs of phases, and from two busy copies to one."""
         size = len(self._entry)
-        PAIR_MOVES.check(size * (np.count_nonzero(self._moves) + size))
+        PAIR_MOVES.check(size * (int(np.count_nonzero(self._moves)) + size))
         kron: Any = sparse.kron
         same, moves = sparse.identity(size), sparse.csr_array(self._moves)
         low, high = np.triu_indices(size)

@@ -155,12 +155,13 @@ class RetrialChain:
         if log_entering == -math.inf:
             [(_, weights, shrinking)] = self._levels(1)
             return self._assembled(_Sums(weights.shape[1]), 0, 0.0, None, weights.sum() / shrinking[0])
-        sums, height, at_top = _Sums(self.servers - self._fewest_busy + 1), 0.0, None
+        sums, height = _Sums(self.servers - self._fewest_busy + 1), 0.0
         for sizes, weights, shrinking in self._levels(top):
             heights = height + np.append(0, np.cumsum(np.log(shrinking) - log_entering))
             totals = weights.sum(axis=1)
             masses, height = heights[:-1] + np.log(totals), heights[-1]
-            at_top = masses[0] if at_top is None else at_top
+            if sizes[0] == top:
+                at_top = masses[0]
             sums.add(sizes, weights / totals[:, None], masses)
             if masses[-1] < sums.peak - 2 * _DEPTH:
                 break

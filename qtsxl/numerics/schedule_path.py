@@ -26,6 +26,7 @@ class Schedule:
         self._paths: dict[int, Path] = {}
         self._budget = Budget()
         self._repeats = False
+        self._changes: list[float] = []
         self._greatest_change = 0.0
 
     def rates(self, period: int) -> QueueRates:
@@ -46,6 +47,8 @@ class Schedule:
         if needed > PERIODS.most and not self._may_settle():
             raise PERIODS.error(needed)
         while len(self._averages) < needed and not self._repeats:
+            if self._is_hopeless(needed):
+                raise WORK.error()
             self._solve_next()
         solved, cycle = len(self._averages), len(self._periods)
         return solved - cycle + period % cycle if self._repeats and period >= solved else period
@@ -58,10 +61,19 @@ class Schedule:
         cycle = len(self._periods)
         if len(self._averages) % cycle == 0:
             change = _distance(self._starts[-1], self._starts[-1 - cycle])
+            self._changes.append(change)
             self._greatest_change = max(self._greatest_change, change)
             # A cycle in which next to nothing happens also ends as it began, long before the queue has settled.
             telling = self._greatest_change > 1e-4 or not 0 < sum(self._events()) < 1e-2
             self._repeats = change <= _SAME_CYCLE and telling
+
+    def _is_hopeless(self, needed: int) -> bool:
+        """Whether, at the pace so far, the work allowed would reach neither that period nor a repeating cycle."""
+        share = self._budget.spent / WORK.most
+        if share < 0.2 or needed * share < 1.5 * len(self._averages) or len(self._changes) < 8:
+            return False
+        now, halfway = self._changes[-1], self._changes[len(self._changes) // 2]
+        return now > _SAME_CYCLE and (now >= halfway or now * (now / halfway) ** (3 / share) > _SAME_CYCLE)
 
     def _events(self) -> tuple[float, float]:
         """The arrivals in a cycle, and the services if every server is busy throughout."""

@@ -23,6 +23,7 @@ VALUES = Limit(5e7, "state probabilities, over all the times asked for", "ask fo
 NEGLIGIBLE = 1e-40
 _TAYLOR_TERMS = 12  # reaches rounding error in a time of an eighth of a mean jump
 _MOST_DENSE_STATES = 4000
+_SETUP = 1e6
 _STATES_PER_STEP = 8  # one squaring takes as long as a step for every eighth state
 
 
@@ -41,7 +42,8 @@ class Budget:
         self.spent = 0.0
 
     def spend(self, operations: float) -> None:
-        WORK.check(self.spent + operations)
+        if not self.spent + operations <= WORK.most:
+            raise WORK.error(operations if operations > WORK.most else None)
         self.spent += operations
 
 
@@ -116,7 +118,7 @@ def transient(
     per_jump = _step_cost(jump) + (0 if rewards is None else size * columns / 8) + 4 * columns * integrate
     mixing = (lasts - firsts) * (100 + columns / 8)
     by_jumps = lasts.max() * per_jump + mixing.sum()
-    by_squaring = _squaring_cost(jump, 8 * means) * (1 + integrate) + _TAYLOR_TERMS * _product_cost(jump)
+    by_squaring = _squaring_cost(size, 8 * means) * (1 + integrate) + _TAYLOR_TERMS * _product_cost(jump)
     by_squaring += len(times) * (5000 + 8 * size)  # for the jumps that cover what remains of each time
     if limit is not None and min(by_jumps, by_squaring) > WORK.most / 10:
         settled = _jumps_to_settle(jump, initial, limit, min(by_jumps, by_squaring, WORK.most) / 5 / per_jump)
@@ -134,12 +136,19 @@ def transient(
     )
 
 
+def transient_cost(size: int, means: Array) -> float:
+    """Roughly what ``transient`` takes for a tridiagonal chain that makes these mean numbers of jumps."""
+    firsts, lasts = poisson_window(means)
+    by_jumps = lasts.max() * (5000 + 6 * size) + np.sum(lasts - firsts) * (100 + size / 8)
+    return _SETUP + min(float(by_jumps), _squaring_cost(size, 8 * means) + len(means) * (5000 + 8 * size))
+
+
 def after_steps(matrix: Array, initial: Array, counts: Array, limit: Array | None = None) -> Array:
     """One row per count: the distribution of a discrete-time chain after that many steps. ``limit`` is as above."""
     VALUES.check(len(counts) * len(initial))
     jump = _compact(matrix)
     by_steps = float(counts.max()) * _step_cost(jump)
-    by_squaring = _squaring_cost(jump, counts)
+    by_squaring = _squaring_cost(len(initial), counts)
     if limit is not None and min(by_steps, by_squaring) > WORK.most / 10:
         settled = _jumps_to_settle(jump, initial, limit, min(by_steps, by_squaring, WORK.most) / 5 / _step_cost(jump))
         if settled is not None:
@@ -185,8 +194,8 @@ def _product_cost(jump: Any) -> float:
     return float(size * (jump.nnz + 5 * size) if _is_sparse(jump) else size**3 / 25)
 
 
-def _squaring_cost(jump: Any, steps: Array) -> float:
-    size, rows = jump.shape[0], len(steps)
+def _squaring_cost(size: int, steps: Array) -> float:
+    rows = len(steps)
     if size > _MOST_DENSE_STATES or rows * size > VALUES.most:
         return math.inf
     squarings = math.log2(1 + steps.max() * min(1, _STATES_PER_STEP * rows / size))

@@ -17,6 +17,7 @@ from qtsxl.models.transient.evolving import (
     Moments,
     starting_state,
 )
+from qtsxl.numerics.ample_path import AmplePath
 from qtsxl.numerics.birth_death_path import Path, QueueRates, Snapshots
 from qtsxl.numerics.uniformization import Budget
 
@@ -36,7 +37,9 @@ ServersOrNoLimit = Annotated[
 
 class TransientQueue(EvolvingQueue):
     def __init__(self, rates: QueueRates, start: Snapshots) -> None:
-        self._rates, self._path, self._starts_full = rates, Path(rates, start), start.first == rates.capacity
+        self._rates, self._starts_full = rates, start.first == rates.capacity
+        independent = rates.servers == rates.capacity == math.inf and start.first == start.last
+        self._path = AmplePath(rates, start.first) if independent else Path(rates, start)
 
     def _moments(self, times: Array) -> Iterator[Moments]:
         for at, found in self._path.at(times, Budget()):
@@ -74,6 +77,7 @@ def mmck_transient(
     time 0. Arrivals who find the system full are lost. Any load is allowed: an overloaded queue just grows.
 
     The chain is uniformized, on the states that it can reach with a probability above 1e-30, and a curve takes one
-    pass. From the time at which the spectral gap puts it within 1e-20 of its steady state, that is the answer.
+    pass. Long times near saturation take a Chebyshev series, good to about 1e-12 absolutely. From the time at which the
+    spectral gap puts the chain within 1e-20 of its steady state, that is the answer. M/M/∞ has a closed form.
     """
     return TransientQueue(QueueRates(arrival_rate, service_rate, servers, capacity), starting_state(initial, capacity))
