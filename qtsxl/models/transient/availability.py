@@ -13,9 +13,8 @@ from qtsxl.catalogue.inputs import ArrivalRate, AtTime, ServiceRate
 from qtsxl.catalogue.laws import Interarrival, Service
 from qtsxl.distributions import Distribution
 from qtsxl.errors import InputError, LimitError, NotApplicableError
-from qtsxl.numerics.atoms import NO_ATOMS, Atoms
 from qtsxl.numerics.coupling import PhaseCopies, interrupted_residual, residual_sf
-from qtsxl.numerics.inverted_law import InvertedLaw
+from qtsxl.numerics.inverted_cycles import InvertedCycles
 from qtsxl.numerics.tail_transform import TailTransform
 from qtsxl.numerics.uniformization import Budget
 
@@ -81,28 +80,12 @@ class MG10(Coupled):
         try:
             return self._copies.idle(t, self._starts_busy, Budget())
         except (NotApplicableError, LimitError):
-            inverse = self._inverse.cdf(t)
+            inverse = self._inverse(t)
         return inverse / max(self._load, 1) if self._starts_busy else 1 - min(self._load, 1) * inverse
 
     @cached_property
-    def _inverse(self) -> InvertedLaw:
-        """P(busy | idle at first), over the load if that is below 1. It is the load times P(idle | busy at first)."""
-        rate, service = self._rate, self._law
-        slope = max(rate, 1 / service.mean)
-
-        def transform(s: Array) -> Array:
-            tail = service.tail_transform(s)
-            return slope * tail / (1 + rate * tail)
-
-        # The exponential idle times alone wipe out any ripple within this time.
-        cycles = 60 / math.log1p((math.tau / (1 + min(self._load, 1e100))) ** 2)
-        return InvertedLaw(
-            np.zeros_like,
-            transform,
-            [service],
-            breaks=lambda _: (NO_ATOMS, Atoms.of(service) * -slope),
-            rippled_until=cycles * (service.mean + 1 / rate) if rate and service.mean < math.inf else 0.0,
-        )
+    def _inverse(self) -> InvertedCycles:
+        return InvertedCycles(self._rate, self._law)
 
     @measure("Long-run probability that the server is idle", Unit.PROBABILITY)
     def p0_limit(self) -> float:

@@ -21,7 +21,8 @@ def joint_by_brute_force(load, retry_rate, servers, persistence, sizes=130):
 
 
 @pytest.mark.parametrize(
-    "inputs", [(0.6, 0.3, 1, 1), (3, 0.2, 1, 0.7), (1.2, 50, 2, 1), (9, 0.5, 5, 0.8), (1e-4, 0.01, 6, 1), (2, 1e-2, 4, 0.5)]
+    "inputs",
+    [(0.6, 0.3, 1, 1), (3, 0.2, 1, 0.7), (1.2, 50, 2, 1), (9, 0.5, 5, 0.8), (1e-4, 0.01, 6, 1), (2, 1e-2, 4, 0.5)],
 )
 def test_matches_the_whole_chain(inputs):
     load, retry_rate, servers, persistence = inputs

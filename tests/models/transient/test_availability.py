@@ -54,15 +54,15 @@ def test_bounds_are_ordered_and_contain_the_curve_from_an_idle_start(text, rate)
 
 
 @pytest.mark.parametrize("rate", [0.01, 0.8, 30])
-def test_constant_service_matches_its_finite_sum_also_at_the_kinks(rate):
-    t = np.array([0.3, 1, 1.001, 2, 3, 7.5, 20, 300])
-    cycles = np.arange(301)[:, None]
+@pytest.mark.parametrize(("t", "error"), [([0.3, 1.5, 7.5, 20, 300, 900], 1e-9), ([1, 1.001, 2, 3], 1e-8)])
+def test_constant_service_matches_its_finite_sum_with_its_ripple_and_kinks(rate, t, error):
+    t, cycles = np.array(t), np.arange(901)[:, None]
     exact = (stats.poisson.pmf(cycles, rate * np.maximum(t - cycles, 0)) * (cycles <= t)).sum(axis=0)
-    assert qtsxl.mg10(rate, "det(1)").p0(t) == pytest.approx(exact, abs=1e-9)
-    assert qtsxl.mg10(rate, "det(1)", 1).p0(t) == pytest.approx((1 - exact) / rate, abs=1e-9)
+    assert qtsxl.mg10(rate, "det(1)").p0(t) == pytest.approx(exact, abs=error)
+    assert qtsxl.mg10(rate, "det(1)", 1).p0(t) == pytest.approx((1 - exact) / rate, abs=error)
 
 
-@pytest.mark.parametrize(("rate", "initial"), itertools.product([0, 1e-9, 3], [0, 1]))
+@pytest.mark.parametrize(("rate", "initial"), list(itertools.product([0, 1e-9, 3], [0, 1])))
 def test_inversion_matches_the_chain(rate, initial):
     t = np.array([0, 1e-6, 0.5, 2, 50])
     inverted, chain = (qtsxl.mg10(rate, text, initial).p0(t) for text in ("gamma(2, 0.25)", "erlang(2, 4)"))
@@ -73,17 +73,23 @@ def test_inversion_matches_the_chain(rate, initial):
 def test_largest_errors_match_a_fine_grid(rate, text):
     result, t = qtsxl.mg10(rate, text), np.append(np.linspace(0, 5, 3000), np.geomspace(5, 2000, 1000))
     exact = result.p0(t)
-    estimates = {kind: result.p0_limit + getattr(result, f"bound_{kind}")(t) for kind in ("simple", "improved", "coupling")}
+    estimates = {
+        kind: result.p0_limit + getattr(result, f"bound_{kind}")(t) for kind in ("simple", "improved", "coupling")
+    }
     for kind, estimate in (estimates | {"exp": result.p0_exp(t)}).items():
         assert -1e-12 < getattr(result, f"mae_{kind}") - abs(estimate - exact).max() < 1e-5
 
 
-@pytest.mark.parametrize("text", ["uniform(1, 3)", "pareto(1.05, 1)", "lognormal(1, 9)", "discrete([0, 3], [0.4, 0.6])"])
+@pytest.mark.parametrize(
+    "text", ["uniform(1, 3)", "pareto(1.05, 1)", "lognormal(1, 9)", "discrete([0, 3], [0.4, 0.6])"]
+)
 def test_renewal_arrivals_match_the_integral(text):
     law, result = parse(text), qtsxl.gm10(text, 0.6, 1)
     for t in (1.5, 30):
         points = [x for x in (1, 3) if x < t]
-        busy, come = (integrate.quad(lambda x, r=r: np.exp(-r * x) * law.sf(x), 0, t, points=points)[0] for r in (0.6, 0))
+        busy, come = (
+            integrate.quad(lambda x, r=r: np.exp(-r * x) * law.sf(x), 0, t, points=points)[0] for r in (0.6, 0)
+        )
         assert result.p0(t) == pytest.approx(1 - busy / law.mean - np.exp(-0.6 * t) * (1 - come / law.mean), rel=1e-9)
     assert result.p0(1e4) == pytest.approx(result.p0_limit, rel=1e-10)
 

@@ -81,7 +81,9 @@ def test_a_stiff_chain_matches_high_precision():
         for i in range(5):
             rates[i, i] = -sum(rates[i, j] for j in range(5) if j != i)
         exact = [float(p) for p in mpmath.expm(rates * 4000)[4, :]]
-    assert qtsxl.birth_death_transient(births, deaths, 4).pn(4000, range(5)) == pytest.approx(exact, rel=1e-9, abs=1e-30)
+    assert qtsxl.birth_death_transient(births, deaths, 4).pn(4000, range(5)) == pytest.approx(
+        exact, rel=1e-9, abs=1e-30
+    )
 
 
 def test_listed_rates_end_at_the_steady_state():
@@ -138,6 +140,8 @@ def test_ample_servers_with_any_service(text):
     law, result = parse(text), qtsxl.mginf_transient(7, text)
     for t in (1e-5, 1.5, 40):
         points = [x for x in (1, 3) if x < t] or None
-        present, left = (7 * integrate.quad(f, 0, t, points=points, epsabs=0, epsrel=1e-11)[0] for f in (law.sf, law.cdf))
+        present, left = (
+            7 * integrate.quad(f, 0, t, points=points, epsabs=0, epsrel=1e-11)[0] for f in (law.sf, law.cdf)
+        )
         assert (result.L(t), result.departures(t)) == pytest.approx((present, left), rel=1e-9, abs=0)
         assert result.pn(t, 3) == pytest.approx(stats.poisson.pmf(3, present), rel=1e-8)

@@ -1,0 +1,55 @@
+"""Exponential idle times that alternate with any busy times, by inversion of the Laplace transform."""
+
+import math
+
+import numpy as np
+
+from qtsxl.arrays import Array
+from qtsxl.distributions import Distribution
+from qtsxl.numerics.atoms import NO_ATOMS, Atoms
+from qtsxl.numerics.inverted_law import InvertedLaw
+
+_TILT_PER_SERVICE = 2e-4
+
+
+class InvertedCycles:
+    """P(busy at t | idle at first), divided by the load if that is below 1. Call it with times.
+
+    That probability is also the load times P(idle at t | busy at first).
+    """
+
+    def __init__(self, rate: float, service: Distribution) -> None:
+        self._rate, self._service = rate, service
+        self._rippled_until = self._ripple_life() if 0 < rate * service.mean < math.inf else 0.0
+        # The inverter takes a level curve to have no ripple, as holds for a cdf. A tilt makes it look for one.
+        self._tilted = self._inverse(_TILT_PER_SERVICE / service.mean, self._rippled_until)
+        self._level = self._inverse(0.0, 0.0)
+
+    def __call__(self, t: Array) -> Array:
+        values, early = np.empty(len(t)), t < self._rippled_until
+        values[early], values[~early] = self._tilted.cdf(t[early]), self._level.cdf(t[~early])
+        return values
+
+    def _ripple_life(self) -> float:
+        """The time in which the spread of the cycles damps the echo of the start to about 1e-13."""
+        service = self._service
+        damping = math.log1p((math.tau / min(1 + self._rate * service.mean, 1e100)) ** 2)
+        if service.atoms:  # these can keep step with each other whatever their variance
+            return 60 * 2 * service.residual_mean / damping
+        return 60 * service.mean / (damping + min(math.tau**2 * service.scv, 1))
+
+    def _inverse(self, tilt: float, rippled_until: float) -> InvertedLaw:
+        rate, service = self._rate, self._service
+        slope = max(rate, 1 / service.mean)
+
+        def transform(s: Array) -> Array:
+            tail = service.tail_transform(s)
+            return slope * tail / (1 + rate * tail) + tilt / s
+
+        return InvertedLaw(
+            lambda t: -tilt * t,
+            transform,
+            [service],
+            breaks=lambda _: (NO_ATOMS, Atoms.of(service) * -slope),
+            rippled_until=rippled_until,
+        )
