@@ -42,7 +42,7 @@ Private Sub WriteReport()
     Set book = OpenWorkbook()
     target = Application.GetSaveAsFilename("report.xlsx", "Excel workbook (*.xlsx),*.xlsx", 1, "Save the report as")
     If VarType(target) <> vbString Then Exit Sub
-    If Dir$(target) <> "" Then
+    If Answered("exists", Array(target)) Then
         If MsgBox("Replace " & target & "?", vbYesNo + vbQuestion, TITLE) <> vbYes Then Exit Sub
     End If
     Application.StatusBar = "qtsxl: writing the report."

@@ -1,7 +1,6 @@
 """What is installed, what is wrong with it, and the cure."""
 
 import importlib.metadata
-import json
 import platform
 import subprocess
 import sys
@@ -14,13 +13,14 @@ from xml.etree.ElementTree import ParseError
 import qtsxl
 from qtsxl.addins.calc import install as calc
 from qtsxl.addins.calc import office_python
-from qtsxl.addins.calc.build import TIMEOUT, WORKER
+from qtsxl.addins.calc.build import TIMEOUT
 from qtsxl.addins.excel import install as excel
 from qtsxl.addins.excel.sheet import Settings, read_settings
 from qtsxl.addins.origin import Origin
 from qtsxl.errors import QtsError
 
 _PACKAGES = ("numpy", "scipy", "pandas", "openpyxl", "numba", "xlwings", "pyopenvba")
+_ASK_VERSION = "from qtsxl.cells.functions import all_functions; print(all_functions()['QTS_VERSION']())"
 
 
 class Finding(NamedTuple):
@@ -73,7 +73,7 @@ def _dlls(settings: Settings, reinstall: str) -> Finding:
 
 
 def _com_server(python: str) -> Finding:
-    failure = _run([python, "-E", "-P", "-c", "import pythoncom, win32com.server.util"])[1]
+    failure = _run(Origin(python).command("-c", "import pythoncom, win32com.server.util"))[1]
     if failure:
         return Finding("pywin32", f"does not load ({failure})", "run 'pip install --force-reinstall pywin32'")
     return Finding("pywin32", "loads")
@@ -106,19 +106,19 @@ def _interpreter(subject: str, origin: Origin, reinstall: str) -> Finding:
     """Asks the add-in's Python for qtsxl's version, which loads every model as a first cell would."""
     if not Path(origin.python).exists():
         return Finding(subject, f"{origin.python} no longer exists", reinstall)
-    output, failure = _run(origin.command(WORKER), json.dumps(["QTS_VERSION", []]) + "\n")
+    output, failure = _run(origin.command("-c", _ASK_VERSION))
     if failure:
         return Finding(subject, f"{origin.python} cannot run qtsxl ({failure})", reinstall)
-    version = output.strip('[]"\n')
+    version = output.strip()
     if version != origin.version:
         return Finding(subject, f"{origin.python} has qtsxl {version}, not {origin.version}", reinstall)
     return Finding(subject, f"{origin.python} answers")
 
 
-def _run(command: list[str], request: str = "") -> tuple[str, str]:
+def _run(command: list[str]) -> tuple[str, str]:
     """The output and, if the command failed, the last line of its complaint."""
     try:
-        done = subprocess.run(command, input=request, capture_output=True, errors="replace", timeout=TIMEOUT)
+        done = subprocess.run(command, capture_output=True, errors="replace", timeout=TIMEOUT)
     except (OSError, subprocess.TimeoutExpired) as error:
         return "", str(error)
     complaint = done.stderr.strip().rpartition("\n")[2] or f"exit status {done.returncode}"

@@ -16,9 +16,9 @@ class Origin:
     python: str
     version: str = qtsxl.__version__
 
-    def command(self, module: str) -> list[str]:
+    def command(self, *arguments: str) -> list[str]:
         # -E ignores the host's PYTHON* variables; -P keeps the current folder, often a workbook's, off the import path.
-        return [self.python, "-E", "-P", "-m", module]
+        return [self.python, "-E", "-P", *arguments]
 
 
 THIS_PYTHON = Origin(sys.executable)

@@ -61,6 +61,20 @@ def test_a_bad_element_spoils_only_its_own_cell(opened):
         assert book.rows("B1:B4") == [[WAIT], ["#NUM!"], ["#VALUE!"], ["#VALUE!"]]
 
 
+def test_an_error_in_a_range_is_never_read_as_a_number(opened):
+    with opened(workbook(A1=6, A2="=1/0", B1=ArrayFormula("B1:B2", "=MMC_WQ(A1:A2,3,3)"))) as book:
+        assert "Sheet!B2" in book.errors()
+
+
+def test_binding_keeps_formats_and_neighbours(opened, tmp_path):
+    source = workbook(A1="=MMC_WQ(6,3,3)", A2="=1+1", A3="=MMC_WQ(6,3,3)", A4="=2*MMC_WQ(6,3,3)/2", A5="text")
+    source.active["A3"].number_format = "0.0000"
+    with opened(source) as book:
+        assert book.rows("A1:A5") == [[WAIT], [2], [WAIT], [WAIT], ["text"]]
+        book.save(tmp_path / "saved.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "saved.xlsx").active["A3"].number_format == "0.0000"
+
+
 def test_long_text_passes_both_ways(opened):
     with opened(
         workbook(A1=" " * 400 + "6", A2="=MMC_WQ(A1,3,3)", A3=ArrayFormula("A3:B3", '=QTS_HELP("mmc")'))
@@ -95,7 +109,7 @@ def test_a_blank_optional_cell_gives_the_default_after_any_edit():
         assert book.value("B3") == WAIT
 
 
-def test_a_blank_that_cannot_be_mended_is_an_error_and_never_zero(tmp_path, opened):
+def test_a_blank_that_cannot_be_mended_is_an_error_and_never_zero(opened):
     source = workbook(A1=6, B1="=ORG.QTSXL.FUNCTIONS.MMC_WQ(A1,3,3)", B2="=ORG.QTSXL.FUNCTIONS.MMC_WQ(A2,3,3)")
     source.active.protection.password = "secret"
     with opened(source) as book:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import openpyxl
-from openpyxl.utils import get_column_letter
+from openpyxl.utils import get_column_letter, range_boundaries
 from openpyxl.worksheet.formula import ArrayFormula
 
 from qtsxl.catalogue import all_models
@@ -67,11 +67,13 @@ def write_workbook(path):
 def test_every_reference_case(tmp_path):
     checks = write_workbook(tmp_path / "cases.xlsx")
     assert {case["model"] for _, _, case, _ in checks} == {case["model"] for case in CASES} & MODELS
-    failures = []
     with shared_office().open(tmp_path / "cases.xlsx") as book:
-        for place, expected, case, label in checks:
-            try:
-                assert_cells_agree(book.rows(place), expected, case, label)
-            except (AssertionError, ValueError) as failure:
-                failures.append(f"{label}: {failure}")
+        results = book.sheets()["Sheet"]
+    failures = []
+    for place, expected, case, label in checks:
+        _, top, width, bottom = range_boundaries(place)
+        try:
+            assert_cells_agree([row[:width] for row in results[top - 1 : bottom]], expected, case, label)
+        except (AssertionError, ValueError) as failure:
+            failures.append(f"{label}: {failure}")
     assert not failures, "\n".join(failures)

@@ -1,8 +1,7 @@
 """The parts of the extension that need no LibreOffice."""
 
 import ast
-import json
-import subprocess
+import math
 import sys
 from pathlib import Path
 
@@ -16,12 +15,12 @@ from qtsxl.addins.origin import THIS_PYTHON
 
 NAMES = {"F", "G_X"}
 ECHO = """
-import json, os, sys, time
-for line in sys.stdin:
-    name, _ = json.loads(line)
+import os, pickle, sys, time
+while True:
+    name, _ = pickle.load(sys.stdin.buffer)
     if name == "die": os._exit(1)
     if name == "hang": time.sleep(600)
-    print("nonsense" if name == "babble" else os.getpid(), flush=True)
+    os.write(1, b"?nonsense" if name == "babble" else pickle.dumps(os.getpid()))
 """
 
 
@@ -84,11 +83,15 @@ def test_a_python_that_cannot_start_is_not_tried_for_every_cell(tmp_path):
     assert (tmp_path / "starts").read_text() == "x"
 
 
-def test_the_worker_ignores_the_current_folder_and_survives_an_unknown_name(tmp_path):
+def test_the_worker_ignores_the_current_folder_and_survives_an_unknown_name(tmp_path, monkeypatch):
     (tmp_path / "numpy.py").write_text("raise SystemExit('a file beside the workbook was imported')")
-    requests = '["NO_SUCH_FUNCTION", []]\n["ERLANGB", [1.0, 1.0]]\n'
-    answers = subprocess.check_output(THIS_PYTHON.command(WORKER), input=requests, text=True, cwd=tmp_path)
-    assert [json.loads(line) for line in answers.splitlines()] == [[["#N/A"]], [[pytest.approx(0.5)]]]
+    monkeypatch.chdir(tmp_path)
+    child = Child(THIS_PYTHON.command("-m", WORKER), timeout=120)
+    try:
+        assert math.isnan(child.ask(["NO_SUCH_FUNCTION", []])[0][0])
+        assert child.ask(["ERLANGB", [1.0, 1.0]]) == ((pytest.approx(0.5),),)
+    finally:
+        child.stop()
 
 
 @pytest.mark.parametrize("source", sorted(Path(extension.__file__).parent.glob("*.py")), ids=lambda source: source.name)

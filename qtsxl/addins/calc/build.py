@@ -39,7 +39,7 @@ _ON_LOADING = """<node oor:name="ApplicationEvents"><node oor:name="Bindings">
 
 def build_extension(path: Path, origin: Origin = THIS_PYTHON, timeout: float = TIMEOUT) -> None:
     functions = all_functions()
-    settings = {"command": origin.command(WORKER), "timeout": timeout, "functions": list(functions)}
+    settings = {"command": origin.command("-m", WORKER), "timeout": timeout, "functions": list(functions)}
     parts = {
         **_identity(origin),
         **_basic_library(functions),

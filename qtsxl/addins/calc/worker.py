@@ -1,29 +1,36 @@
-"""What the extension runs in the user's Python: a line ``[name, arguments]`` in, a line with rows of cells out."""
+"""What the extension runs in the user's Python: a function's name and arguments in, rows of Calc's values out."""
 
-import json
+import contextlib
+import gc
 import os
+import pickle
 import sys
+from collections.abc import Sequence
 from typing import Any
 
+from qtsxl.addins.calc.extension import ERRORS, PICKLE_PROTOCOL
 from qtsxl.cells.functions import all_functions
 
 
-def answer(name: str, cells: list[Any]) -> list[list[float | str]]:
+def answer(name: str, cells: Sequence[Any]) -> tuple[tuple[float | str, ...], ...]:
     function = all_functions().get(name)
-    if function is None:
-        return [["#N/A"]]
-    # An extension built by an earlier release lacks the optional arguments added since; the function fills them in.
-    result = function(*cells)
+    result = function(*cells) if function else "#N/A"
     rows = result if isinstance(result, list) else [[result]]
-    return [[cell if isinstance(cell, str) else float(cell) for cell in row] for row in rows]
+    values = [ERRORS.get(cell, str(cell)) if isinstance(cell, str) else float(cell) for row in rows for cell in row]
+    width = len(rows[0])
+    return tuple(zip(*(values[column::width] for column in range(width)), strict=True))
 
 
 def serve() -> None:
+    all_functions()
+    # A long range is many small tuples, and each would bring nearer a collection that walks all of numpy and scipy.
+    gc.freeze()
+    gc.set_threshold(100_000)
     # The answers get the pipe to themselves, so that nothing a library prints can pass for one.
-    with os.fdopen(os.dup(1), "wb") as answers:
+    with os.fdopen(os.dup(1), "wb") as answers, contextlib.suppress(EOFError):
         os.dup2(2, 1)
-        for line in sys.stdin.buffer:
-            answers.write(json.dumps(answer(*json.loads(line))).encode() + b"\n")
+        while True:
+            answers.write(pickle.dumps(answer(*pickle.load(sys.stdin.buffer)), PICKLE_PROTOCOL))
             answers.flush()
 
 

@@ -7,7 +7,6 @@ xlwings is not imported either: on Windows that makes Python end every windowles
 import importlib.metadata
 import itertools
 import site
-import subprocess
 import sys
 import tempfile
 import zipfile
@@ -34,9 +33,10 @@ _DOCUMENT_CLASSES = ("{00020819-", "{00020820-")  # of a workbook's and of a wor
 def build_addin(path: Path, origin: Origin = THIS_PYTHON) -> None:
     xlwings = importlib.metadata.distribution("xlwings")
     functions = list(all_functions().values())
+    python, *arguments = origin.command("-m", SERVER, "$(CLSID)")
     settings = sheet.Settings(
         # The DLL fills in the class id. The interpreter is quoted even without spaces, so Windows need not guess.
-        command=f'"{origin.python}" {subprocess.list2cmdline(origin.command(SERVER)[1:])} $(CLSID)',
+        command=" ".join([f'"{python}"', *arguments]),
         dll_folders="|".join(_dll_folders(origin.python)),
         function_count=str(len(functions)),
         python=origin.python,

@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import tempfile
 from functools import cache
 from pathlib import Path
@@ -31,6 +32,12 @@ def models() -> list[str]:
 
 
 @xlwings.func
+def exists(path: str) -> bool:
+    """VBA's own test fails on letters outside the system's code page."""
+    return Path(path).exists()
+
+
+@xlwings.func
 def scratch_copy(name: str) -> str:
     """Where Excel may save a copy of the workbook with this name."""
     return str(Path(_scratch().name, Path(name).with_suffix(".xlsx").name))
@@ -40,7 +47,8 @@ def scratch_copy(name: str) -> str:
 def report(source: str, target: str) -> list[str]:
     """The report, if it was written, and a message."""
     try:
-        return _written_by(["report", "-o", target, "--", source], Path(target))
+        written, message = _written_by(["report", "-o", target, "--", source], Path(target))
+        return [written, message.replace(_scratch().name + os.sep, "")]
     finally:
         for copy in Path(_scratch().name).iterdir():
             copy.unlink()

@@ -1,19 +1,22 @@
-"""The process of the user's Python that does the computing. It takes one line of JSON and answers with one."""
+"""The process of the user's Python that does the computing. Requests and answers are pickled plain values."""
 
 from __future__ import annotations
 
 import contextlib
-import json
 import os
+import pickle
 import subprocess
 import threading
 import time
 from typing import Any
 
+from . import PICKLE_PROTOCOL
+
 # LibreOffice sets these for its own Python, and they would break any other.
 _OFFICE_VARIABLES = ("PYTHONHOME", "PYTHONPATH", "LD_LIBRARY_PATH")
 # A Python that cannot start must not be tried anew for each of 10,000 cells.
 _SECONDS_BETWEEN_STARTS = 10.0
+_FAILURES = (OSError, EOFError, ValueError, pickle.PickleError)
 
 
 class NoAnswerError(Exception):
@@ -34,7 +37,7 @@ class Child:
                 if self._process is None or self._process.poll() is not None:
                     self._start()
                 return self._exchange(request)
-            except (OSError, ValueError) as error:
+            except _FAILURES as error:
                 self.stop()
                 raise NoAnswerError from error
 
@@ -60,16 +63,16 @@ class Child:
             )
             threading.Thread(target=self._watch, args=(self._process,), daemon=True).start()
             self._exchange(["QTS_VERSION", []])
-        except (OSError, ValueError):
+        except _FAILURES:
             self._next_start = time.monotonic() + _SECONDS_BETWEEN_STARTS
             raise
 
     def _exchange(self, request: Any) -> Any:
         self._deadline = time.monotonic() + self._timeout
         try:
-            self._process.stdin.write(json.dumps(request).encode() + b"\n")
+            self._process.stdin.write(pickle.dumps(request, PICKLE_PROTOCOL))
             self._process.stdin.flush()
-            return json.loads(self._process.stdout.readline())
+            return pickle.load(self._process.stdout)
         finally:
             self._deadline = None
 

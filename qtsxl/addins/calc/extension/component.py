@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import struct
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -15,16 +14,11 @@ from com.sun.star.lang import XServiceName
 from com.sun.star.uno import RuntimeException
 from org.qtsxl import XFunctions
 
-from . import MENDER, SERVICE, workbook
+from . import ERRORS, MENDER, SERVICE, workbook
 from .child import Child, NoAnswerError
 
 _SETTINGS = json.loads(Path(__file__).with_name("settings.json").read_bytes())
 _NAMES = frozenset(_SETTINGS["functions"])
-# Calc keeps an error's number in the payload of a NaN.
-_ERRORS = {
-    text: struct.unpack("<d", struct.pack("<Q", 0x7FF8 << 48 | number))[0]
-    for text, number in (("#NUM!", 503), ("#VALUE!", 519), ("#N/A", 32767))
-}
 _child = Child(_SETTINGS["command"], _SETTINGS["timeout"])
 #: For each workbook, until Calc is next idle: the functions and positions at which some formula passes a blank cell.
 _blanks: dict[str, set[tuple[str, int]]] = {}
@@ -62,11 +56,12 @@ class Functions(unohelper.Base, XFunctions, XServiceName):
         return SERVICE
 
     def calculate(self, name: str, document: Any, cells: tuple[Any, ...]) -> Any:
+        if self._may_hide_a_blank(name, document, cells):
+            return ((ERRORS["#VALUE!"],),)
         try:
-            rows = [["#VALUE!"]] if self._may_hide_a_blank(name, document, cells) else _child.ask([name, cells])
+            return _child.ask((name, cells))
         except NoAnswerError:
-            rows = [["#N/A"]]
-        return tuple(tuple(_ERRORS.get(cell, cell) for cell in row) for row in rows)
+            return ((ERRORS["#N/A"],),)
 
     def _may_hide_a_blank(self, name: str, document: Any, cells: tuple[Any, ...]) -> bool:
         """Calc does not say which cell is calling, so a 0 is refused until every such formula is mended."""

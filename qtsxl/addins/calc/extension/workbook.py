@@ -12,6 +12,8 @@ from __future__ import annotations
 from bisect import bisect
 from collections.abc import Container, Iterator
 from contextlib import ExitStack, suppress
+from functools import lru_cache
+from itertools import groupby, product
 from typing import Any, NamedTuple
 
 from com.sun.star.lang import IllegalArgumentException
@@ -30,17 +32,24 @@ class Repair(NamedTuple):
 
 def needed_repairs(document: Any, names: Container[str]) -> list[Repair]:
     """This calculates no cell, so it is safe in the middle of a calculation."""
-    cells, repairs = _BlankCells(document), []
+    cells = _BlankCells(document)
     # Another add-in may have a function of the same name, with other arguments.
     linked = enumerate(document.ExternalDocLinks.ElementNames, 1)
     links = [f"[{number}]" for number, url in linked if url.lower().endswith("/qtsxl.xlam")]
-    for number, sheet in enumerate(document.Sheets):
-        for column, row, old in _formulas_in(sheet):
-            new = formulas.bound(old, names, links)
-            blanks = [given for given in formulas.lone_arguments(new, names) if cells.is_blank(number, given.word)]
-            if blanks or new != old:
-                repairs.append(Repair(number, column, row, formulas.widened(new, blanks), blanks))
-    return repairs
+
+    # Every cell of an array has the same formula.
+    @lru_cache(maxsize=64)
+    def mended(sheet: int, formula: str) -> tuple[str, list[formulas.Argument]]:
+        formula = formulas.bound(formula, names, links)
+        blanks = [given for given in formulas.lone_arguments(formula, names) if cells.is_blank(sheet, given.word)]
+        return formulas.widened(formula, blanks), blanks
+
+    return [
+        Repair(number, column, row, *mended(number, formula))
+        for number, sheet in enumerate(document.Sheets)
+        for column, row, formula in _formulas_in(sheet)
+        if mended(number, formula)[0] != formula
+    ]
 
 
 def carry_out(document: Any, repairs: list[Repair]) -> bool:
@@ -57,9 +66,14 @@ def carry_out(document: Any, repairs: list[Repair]) -> bool:
         document.enableAutomaticCalculation(False)
         document.addActionLock()
         restore.callback(document.removeActionLock)
-        sheets = {number: document.Sheets.getByIndex(number) for number in {repair.sheet for repair in repairs}}
-        editable = {number: sheet for number, sheet in sheets.items() if _unprotect(sheet, restore)}
-        return sum(_enter(editable[repair.sheet], repair) for repair in repairs if repair.sheet in editable) > 0
+        changed = False
+        for number, group in groupby(sorted(repairs), key=lambda repair: repair.sheet):
+            sheet, on_sheet = document.Sheets.getByIndex(number), list(group)
+            if _unprotect(sheet, restore):
+                _enter_plain(sheet, [repair for repair in on_sheet if not repair.formula.startswith("{")])
+                _enter_arrays(sheet, [repair for repair in on_sheet if repair.formula.startswith("{")])
+                changed = True
+        return changed
 
 
 def _set_modified(document: Any, modified: bool) -> None:
@@ -75,18 +89,24 @@ def _unprotect(sheet: Any, restore: ExitStack) -> bool:
     return not sheet.isProtected()
 
 
-def _enter(sheet: Any, repair: Repair) -> bool:
-    cell = sheet.getCellByPosition(repair.column, repair.row)
-    if not repair.formula.startswith("{"):
-        cell.setFormula(repair.formula)
-        return True
-    array = sheet.createCursorByRange(cell)
-    array.collapseToCurrentArray()
-    corner = array.RangeAddress
-    if (corner.StartColumn, corner.StartRow) != (repair.column, repair.row):
-        return False
-    array.setArrayFormula(repair.formula[1:-1])
-    return True
+def _enter_plain(sheet: Any, repairs: list[Repair]) -> None:
+    """A run down a column at a time, cleared first, because Calc is slow to replace a formula among its like."""
+    for _, numbered in groupby(enumerate(repairs), key=lambda pair: (pair[1].column, pair[1].row - pair[0])):
+        run = [repair for _, repair in numbered]
+        cells = sheet.getCellRangeByPosition(run[0].column, run[0].row, run[0].column, run[-1].row)
+        cells.clearContents(FORMULA)
+        cells.setFormulaArray(tuple((repair.formula,) for repair in run))
+
+
+def _enter_arrays(sheet: Any, repairs: list[Repair]) -> None:
+    entered: set[tuple[int, int]] = set()
+    for repair in repairs:
+        if (repair.column, repair.row) not in entered:
+            array = sheet.createCursorByRange(sheet.getCellByPosition(repair.column, repair.row))
+            array.collapseToCurrentArray()
+            array.setArrayFormula(repair.formula[1:-1])
+            at = array.RangeAddress
+            entered.update(product(range(at.StartColumn, at.EndColumn + 1), range(at.StartRow, at.EndRow + 1)))
 
 
 def _formulas_in(sheet: Any) -> Iterator[tuple[int, int, str]]:
