@@ -40,4 +40,4 @@ def suggestion(word: str, names: Iterable[str]) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{shown(count)} {noun}{'s' * (count != 1)}"
+    return f"{shown(count)} {noun}{'' if count == 1 else 's'}"

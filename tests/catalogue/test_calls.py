@@ -67,7 +67,7 @@ def test_one_bad_element_raises_and_marks_itself():
 
 def test_a_result_prints_as_a_table_and_survives_pickling():
     result = qtsxl.priority([3, 1], 5)
-    assert "Mean wait in queue, class 2" in repr(result)
+    assert "Mean number in queue, class 2" in repr(result)
     assert "<th>Wq[2]</th><td>2</td>" in result._repr_html_()
     assert result.to_frame().loc["Wq[1]", "value"] == approx(0.4)
     assert pickle.loads(pickle.dumps(result)).to_dict()["W"] == approx([0.6, 2.2])

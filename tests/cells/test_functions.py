@@ -114,7 +114,7 @@ def test_stacked_routing_keeps_the_last_classes_blank_rows():
 
 def test_solve_is_a_labelled_table_that_marks_approximations():
     assert ["Wq", approx(4 / 27), "Mean wait in queue"] in udfs.MMC_SOLVE(6, 3, 3)
-    assert ["Wq[2]", approx(2), "Mean wait in queue, class 2"] in udfs.PRIORITY_SOLVE([[3, 1]], 5)
+    assert ["Lq[2]", approx(2), "Mean number in queue, class 2"] in udfs.PRIORITY_SOLVE([[3, 1]], 5)
     assert ["Wq", approx(1), "Mean wait in queue (approximate)"] in udfs.GGC_SOLVE(0.5, 1, 1, 1, 1)
     assert udfs.MMC_SOLVE(9, 3, 3) == NUM
 
