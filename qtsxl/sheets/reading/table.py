@@ -98,8 +98,8 @@ def workbook_table(book: UserWorkbook, expected: Expected, sheet: str | None = N
 
 
 def _reader(text: str, separator: str, strict: bool = False) -> Any:
-    # Spaces are kept, as a label's own, unless they stand before a quotation mark that they would otherwise disable.
-    padded = f'{separator} "' in text
+    # A space after a separator is a label's own, unless it is the file's habit or would disable a quotation mark.
+    padded = f'{separator} "' in text or 2 * text.count(f"{separator} ") > text.count(separator)
     return csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=padded, strict=strict)
 
 

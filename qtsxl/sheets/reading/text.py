@@ -34,8 +34,13 @@ def decoded(path: Path, content: bytes, encoding: str | None = None) -> tuple[st
     except UnicodeError:
         if known:
             raise InputError(f"{path}: this is not {known} text throughout; save it again as UTF-8.") from None
-        text, guess = _guessed(path, content)
-        notes.append(f"The file is not UTF-8 and was read as {guess}; if its labels look wrong, give --encoding.")
+        text = content.decode("utf-8", "replace")
+        damaged = text.count("\ufffd")
+        if len(re.findall("[\x80-\ufffc]", text)) > 4 * damaged:
+            notes.append("The file is UTF-8 but for a few bytes, which are shown as \ufffd.")
+        else:
+            text, guess = _guessed(path, content)
+            notes.append(f"The file is not UTF-8 and was read as {guess}; if its labels look wrong, give --encoding.")
     if "\0" in text.rstrip("\0"):
         raise _not_text(path)
     # Joined files have a mark at each seam, and old exporters end with a control character.

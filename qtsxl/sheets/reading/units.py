@@ -26,7 +26,10 @@ _WORDS = {
     **dict.fromkeys(("sec", "secs"), "second"),
     **dict.fromkeys(("m", "mins"), "minute"),
     **dict.fromkeys(("hr", "hrs"), "hour"),
-    "msec": "millisecond", "d": "day", "wk": "week", "yr": "year",
+    "msec": "millisecond",
+    "d": "day",
+    "wk": "week",
+    "yr": "year",
 }
 _RATE = re.compile(r"(?:1|[^\W\d]*|[$€£¥])\s*(?:/|\bper\b)\s*(\w+)")
 _CLOCK = re.compile(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?([.,][0-9]{1,9})?")

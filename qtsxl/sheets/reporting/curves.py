@@ -13,7 +13,7 @@ from qtsxl.errors import QtsError
 from qtsxl.sheets import style
 from qtsxl.sheets.reporting.figures import MOST_POINTS, Figure, leading_measures, measure_figure
 from qtsxl.sheets.reporting.results import Section
-from qtsxl.sheets.reporting.wording import capitalised, finite, input_label
+from qtsxl.sheets.reporting.wording import finite, input_label
 
 _MOST_CURVES, _MOST_LISTS = 4, 2
 _STEPS, _MOST_COUNTS, _LARGEST_COUNT = 40, 60, 20_000
@@ -33,7 +33,7 @@ def scenario_figures(section: Section) -> list[Figure]:
             axis = measure.per[0]
             x = [axis.key(index) for index in range(len(columns))]
             series: dict[str, Any] = {measure.label: [column.values[0] for column in columns]}
-            lists.append(measure_figure("columns", measure, section.time_unit, capitalised(axis.name), x, series))
+            lists.append(measure_figure("columns", measure, section.time_unit, axis.name, x, series))
     curves: list[Figure] = []
     for measure in section.model.measures:
         if measure.arguments and not measure.slow and len(curves) < _MOST_CURVES:

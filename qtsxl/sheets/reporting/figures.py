@@ -9,7 +9,7 @@ from qtsxl.catalogue import Input, Measure, Unit
 from qtsxl.cells.reading import typed_text
 from qtsxl.sheets import style
 from qtsxl.sheets.reporting.results import Column, Section
-from qtsxl.sheets.reporting.wording import as_text, axis_title, clipped, finite, input_label
+from qtsxl.sheets.reporting.wording import as_text, axis_title, capitalised, clipped, finite, input_label
 
 MOST_POINTS = 400
 _MOST_COLUMNS, _MOST_FIGURES = 30, 4
@@ -42,7 +42,7 @@ def measure_figure(
 ) -> Figure:
     shares = measure.unit in (Unit.PROBABILITY, Unit.FRACTION)
     title = measure.marked(measure.label) + remark
-    return Figure(kind, title, x_title, axis_title(measure.unit, time_unit), x, series, shares)
+    return Figure(kind, title, capitalised(x_title), axis_title(measure.unit, time_unit), x, series, shares)
 
 
 def leading_measures(section: Section, most: int) -> list[list[Column]]:
@@ -78,7 +78,7 @@ def swept_inputs(section: Section) -> list[Input]:
     inputs = {given.name: given for given in section.model.inputs} if section.model else {}
     if section.swept:
         return [inputs[name] for name in section.swept]
-    columns = {name: values for name, values in section.varying.items() if any(_differs(v, values[0]) for v in values)}
+    columns = {name: values for name, values in section.varying.items() if any(differs(v, values[0]) for v in values)}
     size = len(section.statuses)
     if section.labels or size < 3 or len(columns) > 2 or any(len(finite(one)) < size for one in columns.values()):
         return []
@@ -98,8 +98,9 @@ def in_blocks(values: Sequence[Any], size: int, combine: Callable[[list[float]],
     return [combine(block) if block else None for block in blocks]
 
 
-def _differs(value: Any, other: Any) -> bool:
-    return value is not other and str(value) != str(other)
+def differs(value: Any, other: Any) -> bool:
+    """Either may be a number, a list or an error."""
+    return value != other if isinstance(value, float) and isinstance(other, float) else str(value) != str(other)
 
 
 def _series_name(column: Column) -> str:
@@ -130,7 +131,7 @@ def _sweep(section: Section, columns: list[Column], swept: list[Input]) -> Figur
     assert measure
     numeric = len(finite(section.varying[along.name])) == len(section.statuses)
     places = section.varying[along.name] if numeric else list(map(typed_text, section.varying[along.name]))
-    x = sorted(set(places)) if numeric else list(dict.fromkeys(places))
+    x: list[Any] = sorted(set(places)) if numeric else list(dict.fromkeys(places))
     x = x[:: math.ceil(len(x) / MOST_POINTS)]
     lines: dict[str, dict[Any, Any]] = {}
     for column in columns:

@@ -52,9 +52,10 @@ class Forecast:
             if peak := max(finite(values), default=0):
                 found.append(KeyFigure(peak, "General", f"{label}, at the peak ({self._when(values.index(peak))})"))
         if unit := self._section.time_unit:
-            label, values = list(self._staff.items())[-1]
+            values = list(self._staff.values())[-1]
+            caption = "Hours to schedule, in all" if len(self._staff) > 1 else "Agent hours, in all"
             hours = _sum_of_products(values, self._input("interval")) * float(SECONDS[unit] / 3600)
-            found.append(KeyFigure(hours, "#,##0.0" if hours < 1000 else "#,##0", f"Hours in all: {label.lower()}"))
+            found.append(KeyFigure(hours, "#,##0.0" if hours < 1000 else "#,##0", caption))
         for column in self._section.results:
             if column.name == "service_level" and total:
                 found.append(KeyFigure(_sum_of_products(column.values, self._calls) / total, "0.0%", column.label))

@@ -24,7 +24,7 @@ SCENARIOS = Limit(200, "scenarios in a study", "use a scenario table")
 
 _STUDY_KEYS = {"title": str, "unit": str, "scenario": list}
 _SCENARIO_KEYS = {"name": str, "model": str, "unit": str, "measures": list, "inputs": dict, "sweep": dict}
-_SHAPES = {str: "text in quotation marks", list: "a list", dict: "a table, such as {servers = 3}"}
+_SHAPES: dict[type, str] = {str: "text in quotation marks", list: "a list", dict: "a table, such as {servers = 3}"}
 
 
 def study_report(path: Path, content: bytes, options: Options) -> Report:

@@ -17,8 +17,8 @@ from qtsxl.sheets.style import Style
 ACROSS = 12
 _COLUMN_WIDTH = 10.5
 # What a printed page holds, once it is shrunk to the paper's width.
-_PAGE_POINTS = 960
-_CHART_POINTS, _WIDE_CHART_POINTS = 216, 180
+_PAGE_POINTS = 1000
+_CHART_POINTS, _WIDE_CHART_POINTS = 216, 198
 
 
 class Canvas:
@@ -80,7 +80,7 @@ class Canvas:
         column = 1
         for figure, area in self._placed:
             data.put(1, column, figure.title, style.SECTION, len(figure.series) + 1)
-            blocks = []
+            blocks: list[Data] = []
             for name, values in [(figure.x_title, figure.x), *figure.series.items()]:
                 data.put(2, column, name, style.NUMBER_HEADING if blocks else style.HEADING)
                 for row, value in enumerate(values, 3):
@@ -106,15 +106,15 @@ def _plot(figure: Figure, x: Data, series: Sequence[Data], width: int) -> Plot:
         figure.y_title,
         x,
         series,
-        y_format="0%"
-        if figure.shares and largest > 0.1
-        else "#,##0"
-        if largest >= 1000
-        else "0.0%"
-        if figure.shares and largest > 0.01
-        else "General",
+        y_format=_axis_format(largest, figure.shares),
         y_most=1 if figure.shares and 0.8 < largest <= 1 else None,
         y_least=0 if min(values) >= 0 else None,
         x_every=every,
         x_span=(x.values[0], x.values[-1]) if figure.kind == "curves" else None,
     )
+
+
+def _axis_format(largest: float, shares: bool) -> str:
+    if shares and largest > 0.01:
+        return "0%" if largest > 0.1 else "0.0%"
+    return "#,##0" if 1e3 <= largest < 1e9 else "General"

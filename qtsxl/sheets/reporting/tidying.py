@@ -9,14 +9,14 @@ from typing import Any
 from qtsxl.cells.reading import is_blank
 from qtsxl.phrases import described
 from qtsxl.sheets.reading.table import Table
-from qtsxl.sheets.reading.units import read_unit
+from qtsxl.sheets.reading.units import read_unit, split_heading
 from qtsxl.sheets.reporting.headings import is_known
 from qtsxl.sheets.reporting.matching import number_in
 
 _TOTAL_WORDS = "totals?|sum|summe|gesamt|gesamtergebnis|totaal|totale|summa|合計|合计|итого"
 _TOTAL = rf"(?:(?:grand|sub|daily|day|weekly)[ -]?)?(?:{_TOTAL_WORDS})"
 _ONLY_TOTAL = re.compile(rf"\W*{_TOTAL}\W*", re.IGNORECASE)
-_HINT = re.compile(rf"\b(?:{_TOTAL}|summary|overall|all|average|avg|mean)\b", re.IGNORECASE)
+_HINT = re.compile(rf"\b{_TOTAL}\b|^\W*(?:summary|overall|all|average|avg|mean)\W*$", re.IGNORECASE)
 _MOST_NAMED = 5
 # A total of rounded figures is not quite their sum.
 _ROUNDING = 1e-3
@@ -30,19 +30,20 @@ def tidied(table: Table) -> Table:
 
 
 def _with_units_row(table: Table) -> Table:
+    """A first row that holds no number, and a unit under some input, belongs to the header."""
     first = table.rows[0] if table.rows else []
-    filled = [cell for cell in first if not is_blank(cell)]
-    if not all(isinstance(cell, str) and not re.search(r"\d", cell.replace("1/", "/")) for cell in filled):
+    marks = [read_unit(cell) if isinstance(cell, str) else None for cell in first]
+    if any(number_in(cell) is not None and not mark for cell, mark in zip(first, marks, strict=True)):
         return table
-    if not any(
-        cell and is_known(heading) and read_unit(cell) for heading, cell in zip(table.header, first, strict=False)
-    ):
-        return table
-    header = [
-        f"{heading} ({cell.strip('()[] ')})" if cell and is_known(heading) and read_unit(cell) else heading
-        for heading, cell in zip(table.header, first, strict=True)
-    ]
-    return replace(table, header=header, rows=table.rows[1:], row_numbers=table.row_numbers[1:])
+    header = list(table.header)
+    units = [column for column, mark in enumerate(marks) if mark and is_known(header[column])]
+    for column in units:
+        stated = split_heading(header[column])[1]
+        if stated is None:
+            header[column] += f" ({first[column].strip('()[] ')})"
+        elif stated != marks[column]:
+            raise table.error(0, column, f"this unit is not that of {described(header[column])}; correct one of them.")
+    return replace(table, header=header, rows=table.rows[1:], row_numbers=table.row_numbers[1:]) if units else table
 
 
 def _remarks(table: Table) -> list[int]:
@@ -78,18 +79,20 @@ def _totals(table: Table) -> list[int]:
         if hints
         else []
     )
-    # A word that most rows have, such as the queue "All calls", marks no total.
+    # A word that most rows have, such as the queue "All", marks no total.
     if len(suspects) > max(1, len(table.rows) // 2):
         suspects = []
     if last > 1 and last not in suspects and is_blank(table.rows[last][0]) and not is_blank(table.rows[last - 1][0]):
         suspects.append(last)
     found: list[int] = []
+    start = 0
     for row in suspects:
-        named = row and any(isinstance(cell, str) and _ONLY_TOTAL.fullmatch(cell) for cell in table.rows[row])
-        above = table.rows[found[-1] + 1 if found else 0 : row]
+        named = last and any(isinstance(cell, str) and _ONLY_TOTAL.fullmatch(cell) for cell in table.rows[row])
+        above = table.rows[start:row]
+        start = row + 1
         if row == last and len(above) < 2:
             above = [table.rows[other] for other in sorted(set(range(row)) - set(found))]
-        if named or (len(suspects) < 5000 and _summarises(table.rows[row], above, row == last)):
+        if named or (_summarises(table.rows[row], above, row == last)):
             found.append(row)
     return found
 

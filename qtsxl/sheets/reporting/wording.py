@@ -64,7 +64,7 @@ def result_format(column: Column) -> str:
     if unit is Unit.TEXT:
         return "General"
     if unit in _SHARES and not column.measure.signed:
-        return f"[=0]0.0%;[<0.0005]{_SMALL};0.0%" if largest >= 0.005 or not largest else f"[=0]0;{_SMALL}"
+        return '[=0]0.0%;[<0.0005]"<0.1%";0.0%' if largest >= 0.005 or not largest else f"[=0]0;{_SMALL}"
     if largest >= 1e9 or 0 < largest < 1e-3:
         return _SMALL
     if unit in (Unit.COUNT, Unit.CUSTOMERS) and all(number == int(number) for number in numbers):
