@@ -9,6 +9,7 @@ from qtsxl.cli.solve import named_texts
 from qtsxl.phrases import counted
 from qtsxl.sheets.reporting.api import check_target, file_report, write_report
 from qtsxl.sheets.reporting.options import Options
+from qtsxl.sheets.reporting.results import Report
 
 _MOST_FAILURES = 5
 
@@ -46,5 +47,13 @@ def report(source: Path, settings: tuple[str, ...], output: Path | None, columns
     for line in lines:
         click.echo(" ".join(line.split()), err=True)
     outcome = f"{len(failures):,} not solved" if failures else "all solved" if solved.size > 1 else "solved"
-    click.echo(f"Wrote {target}: {counted(solved.size, 'row')}, {outcome}.")
+    click.echo(f"Wrote {target}: {counted(solved.size, 'row')}, {outcome}{_times(solved)}.")
     return int(bool(failures))
+
+
+def _times(solved: Report) -> str:
+    """A CSV file has nowhere to say what unit its results are in."""
+    units = {section.time_unit for section in solved.sections if section.model}
+    if len(units) == 1 and None not in units:
+        return f"; times are in {units.pop()}s"
+    return "".join(f"; {model} is in {unit}s" for model, unit in solved.time_units.items())

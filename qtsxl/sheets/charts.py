@@ -50,8 +50,8 @@ class Plot:
     y_format: str = "General"
     y_most: float | None = None
     y_least: float | None = None
-    #: Over categories, label only every so many.
-    x_every: int | None = None
+    #: Whether the labels along the axis are slanted, to make room for many long ones.
+    x_slanted: bool = False
     #: For curves, where the axis starts and ends.
     x_span: tuple[float, float] | None = None
 
@@ -84,8 +84,8 @@ class Plot:
         if self.kind == "curves":
             chart.scatterStyle, chart.x_axis.number_format = "lineMarker", "General"
             chart.x_axis.scaling.min, chart.x_axis.scaling.max = self.x_span or (None, None)
-        else:
-            chart.x_axis.tickLblSkip = self.x_every
+        if self.x_slanted:
+            chart.x_axis.txPr.properties.rot = -45 * 60_000
         if self.kind == "columns":
             chart.gapWidth = 45
         if len(self.series) > 1:

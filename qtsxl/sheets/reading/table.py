@@ -109,13 +109,14 @@ def _records(path: Path, text: str, separator: str) -> list[list[str]]:
         records.extend(_reader(text, separator, strict=True))
     except csv.Error:
         # Text after a closing quotation mark is harmless, but a mark that is never closed swallows the rows after it.
-        unclosed = InputError(f"{path}, row {len(records) + 1}: a quotation mark is not closed; close or remove it.")
+        place = f"{path}, row {len(records) + 1}"
         try:
             records = list(_reader(text, separator))
         except csv.Error:
-            raise unclosed from None
+            longest = f"a cell is longer than {csv.field_size_limit():,} characters"
+            raise InputError(f"{place}: {longest}; shorten it, or close its quotation mark.") from None
         if any("\n" in cell or "\r" in cell for record in records for cell in record):
-            raise unclosed from None
+            raise InputError(f"{place}: a quotation mark is not closed; close or remove it.") from None
     return records
 
 

@@ -45,6 +45,11 @@ def convert(feeds: Sequence[Feed], style: Style, unit: str | None) -> Converted:
         _check_bare(bare, stated)
         names = ", ".join(use.feed.given.name for use in bare)
         converted.notes.append(f"No unit was given for {names}, so seconds were assumed, as for the other times.")
+    converted.notes += [
+        f"{use.feed.given.name} is one over {described(use.feed.heading)}, in the other inputs' unit of time."
+        for use in bare
+        if use.feed.reciprocal and not converted.time_unit
+    ]
     for use in stated:
         if not isinstance(use.feed.given.kind, Number) and use.mark and use.mark.period != converted.time_unit:
             message = (

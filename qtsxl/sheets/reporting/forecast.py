@@ -2,18 +2,19 @@
 
 import math
 import re
+import statistics
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from qtsxl.catalogue import Category, Unit
 from qtsxl.sheets.reading.units import SECONDS
-from qtsxl.sheets.reporting.figures import MOST_POINTS, Figure, in_blocks, row_names, swept_inputs
+from qtsxl.sheets.reporting.figures import Figure, in_blocks, row_names, swept_inputs
 from qtsxl.sheets.reporting.results import OK, Section
 from qtsxl.sheets.reporting.wording import as_text, clipped, finite
 
 _DATE = re.compile(r"\d{1,4}([-/.])\d{1,2}\1\d{1,4}")
 _TIME = re.compile(r"\d{1,2}:\d\d(?:(?::\d\d)? ?[AP]M)?", re.IGNORECASE)
-_MOST_INTERVALS = 200
+_MOST_INTERVALS, _MOST_DAYS = 200, 70
 
 
 class KeyFigure(NamedTuple):
@@ -39,10 +40,11 @@ class Forecast:
         model, calls = section.model, section.varying.get("calls")
         if not model or model.category is not Category.STAFFING or not calls or OK not in section.statuses:
             return None
-        if section.swept or len(calls) < 2 or len(swept_inputs(section)) > 1:
+        if section.swept or len(swept_inputs(section)) > 1:
             return None
-        forecast = cls(section, calls)
-        return forecast if forecast._staff and (forecast._days or forecast._times or len(calls) > 12) else None
+        forecast, counts = cls(section, calls), finite(calls)
+        rises_and_falls = len(counts) > 12 and counts != sorted(counts)
+        return forecast if forecast._staff and (forecast._days or forecast._times or rises_and_falls) else None
 
     def key_figures(self) -> list[KeyFigure]:
         total = sum(finite(self._calls))
@@ -68,11 +70,12 @@ class Forecast:
         days: dict[str, list[int]] = {}
         for row, day in enumerate(self._days):
             days.setdefault(day, []).append(row)
-        if not 1 < len(days) <= 2 * MOST_POINTS:
+        if len(days) < 2:
             block = math.ceil(len(rows) / _MOST_INTERVALS)
             staff: dict[str, Any] = {label: in_blocks(values, block, max) for label, values in self._staff.items()}
             x = [self._when(row) for row in rows[::block]]
-            return _over_time(f"each {block} intervals", "From", x, in_blocks(self._calls, block, sum), staff)
+            totals = in_blocks(self._calls, block, sum)
+            return _over_time(f"Calls in each {block} intervals", f"each {block} intervals", "From", x, totals, staff)
 
         def daily(values: Sequence[Any], combine: Callable[[list[float]], float]) -> list[Any]:
             return [combine(finite([values[row] for row in own]) or [0]) for own in days.values()]
@@ -81,7 +84,16 @@ class Forecast:
         busiest = list(days)[calls.index(max(calls))]
         staff = {label: daily(values, max) for label, values in self._staff.items()}
         detail = self._intervals(days[busiest], f" on the busiest day, {busiest}")[:2]
-        return _over_time("each day", "Day", list(days), calls, staff) + detail * (1 < len(days[busiest]) <= 300)
+        detail *= 1 < len(days[busiest]) <= 2 * _MOST_INTERVALS
+        if len(days) <= _MOST_DAYS:
+            return _over_time("Calls on each day", "each day", "Day", list(days), calls, staff) + detail
+        block = 7 * math.ceil(len(days) / (7 * _MOST_DAYS))
+        # The mean of a last few days would stand out from that of whole weeks.
+        period, means = f"each {block} days", in_blocks(calls[: len(calls) // block * block], block, statistics.fmean)
+        staff = {label: in_blocks(values, block, max) for label, values in staff.items()}
+        return (
+            _over_time(f"Calls a day, the mean of {period}", period, "From", list(days)[::block], means, staff) + detail
+        )
 
     def _intervals(self, rows: Sequence[int], when: str) -> list[Figure]:
         one_day = len({self._days[row] for row in rows} if self._days else ()) < 2
@@ -125,9 +137,11 @@ class Forecast:
         return " ".join(part[row] for part in (self._days if several or not self._times else [], self._times) if part)
 
 
-def _over_time(period: str, x_title: str, x: list[str], calls: list[Any], staff: dict[str, Any]) -> list[Figure]:
+def _over_time(
+    title: str, period: str, x_title: str, x: list[str], calls: list[Any], staff: dict[str, Any]
+) -> list[Figure]:
     return [
-        Figure("columns", f"Calls in {period}", x_title, "Calls", x, {"Calls": calls}, wide=True),
+        Figure("columns", title, x_title, "Calls", x, {"Calls": calls}, wide=True),
         Figure("lines", f"Agents at the peak of {period}", x_title, "People", x, staff, wide=True),
     ]
 

@@ -40,7 +40,7 @@ def report_frame(report: Report, source: pandas.DataFrame | None) -> pandas.Data
         frame, columns = source.iloc[kept].set_axis(names, axis="columns"), columns[end:]
     added = pandas.DataFrame({column.name: _typed(list(column.values)) for column in columns}).set_axis(frame.index)
     frame = pandas.concat([frame, added], axis="columns")
-    frame.attrs = {"notes": report.notes}
+    frame.attrs = {"notes": report.notes, "time_units": report.time_units}
     return frame
 
 

@@ -24,14 +24,13 @@ from qtsxl.sheets import style
 from qtsxl.sheets.book import ROW_POINTS, Area, Book
 from qtsxl.sheets.reading.workbook import Padded, Percentage
 from qtsxl.sheets.reporting.results import OK, STATUS, Column, Section
-from qtsxl.sheets.reporting.wording import as_text, percentage_format, result_format, result_label
+from qtsxl.sheets.reporting.wording import as_text, percentage_format, printable, result_format, result_label
 from qtsxl.sheets.style import Style
 
 _HEADER_ROWS = 2
 _WIDEST, _RESULT_WIDTH = 60, 14
 _ROWS_AT_ONCE = 2000
 _DATE_FORMATS = {datetime.datetime: "yyyy-mm-dd hh:mm", datetime.date: "yyyy-mm-dd", datetime.time: "h:mm:ss"}
-_UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 # Text of this form would be read back as the character with that code.
 _ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -47,7 +46,7 @@ class Grid:
             right = not isinstance(next((value for value in column.values if value is not None), 0), str)
             label = result_label(column, section.time_unit) if column.measure else None
             self.page.put(1, number, label, style.NUMBER_HEADING if right else style.HEADING)
-            self.page.put(2, number, column.name, style.NUMBER_COLUMN if right else style.COLUMN)
+            self.page.put(2, number, printable(column.name), style.NUMBER_COLUMN if right else style.COLUMN)
         sheet, last = self.page.sheet, _HEADER_ROWS + self._size
         self._extent = f"A1:{get_column_letter(len(self._columns))}{last}"
         sheet.freeze_panes, sheet.print_title_rows = f"B{_HEADER_ROWS + 1}", f"1:{_HEADER_ROWS}"
@@ -88,20 +87,21 @@ class Grid:
         number = f'" s="{self._style(style.NUMBER, shape)}"><v>'
         # A column of numbers keeps its alignment where it holds "inf" or a duration.
         numeric = (column.measure or column.given) and not isinstance(next(filter(None, column.values), 0), str)
-        texts: dict[str, str] = {}
+        made: dict[object, str] = {}
         cells = []
         for row, value in enumerate(column.values):
             if (type(value) is float or type(value) is int) and abs(value) < 1e308:
                 cells.append(f"{number}{value!r}</v></c>")
             elif type(value) is str and value:
-                if value not in texts:
-                    texts[value] = self._text(value, style.NUMBER if numeric else style.LABEL)
-                cells.append(texts[value])
+                if value not in made:
+                    made[value] = self._text(value, style.NUMBER if numeric else style.LABEL)
+                cells.append(made[value])
                 if not numeric and (len(value) > width - 4 or "\n" in value):
                     lines = sum(math.ceil((len(line) + 1) / (width - 3)) for line in value.split("\n"))
                     self._heights[row] = max(self._heights.get(row, ROW_POINTS), min(14 * lines + 4, 400))
             else:
-                cells.append(self._other(value))
+                key = (type(value), value) if value is None or isinstance(value, float) else row
+                cells.append(made.get(key) or made.setdefault(key, self._other(value)))
         return cells
 
     def _other(self, value: Any) -> str:
@@ -120,7 +120,7 @@ class Grid:
         return f'" s="{self._style(style.NUMBER, shape)}"><v>{value!r}</v></c>'
 
     def _text(self, text: str, look: Style) -> str:
-        safe = escape(_ESCAPE.sub("_x005F_", _UNWRITABLE.sub("\ufffd", text[: int(TEXT_IN_CELL.most)])))
+        safe = escape(_ESCAPE.sub("_x005F_", printable(text[: int(TEXT_IN_CELL.most)])))
         number = self._style(look, quoted=text.startswith(("=", "+", "-", "@")))
         return f'" s="{number}" t="inlineStr"><is><t xml:space="preserve">{safe}</t></is></c>'
 

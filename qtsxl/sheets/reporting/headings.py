@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qtsxl.catalogue import Input, Unit, all_models
 from qtsxl.sheets.reading.numerals import plain
-from qtsxl.sheets.reading.units import Mark, split_heading
+from qtsxl.sheets.reading.units import PERCENT, Mark, split_heading
 
 MODEL = "model"
 _MODEL_HEADINGS = (MODEL, "modelid", "modelname", "queuemodel")
@@ -39,6 +39,9 @@ RECIPROCALS = {"service_rate": _HANDLE_TIME, "arrival_rate": "interarrival time,
 # Words that add nothing to a name, and remarks that add nothing to a unit.
 _FILLERS = {"mean", "average", "avg", "number", "num", "no", "of", "forecast", "forecasted", "expected"}
 _REMARKS = {"", "count", "n", "fraction", "01", "perinterval", "perserver", "optional", "erl", "people"}
+# These are rates only if the heading says per what.
+_COUNTS = ("calls", "volume")
+_TIMED = (Unit.TIME, Unit.RATE)
 _NEARLY = 0.8
 
 EXACT, SYNONYM, RECIPROCAL = range(3)
@@ -74,11 +77,20 @@ def match(heading: str, inputs: Sequence[Input]) -> Match | None:
     found = []
     for given in inputs:
         names = _names(given)
-        if key(heading) in names:
+        if given.kind.unit is Unit.RATE and _core(name) in _COUNTS and not (mark and mark.kind == "rate"):
+            continue
+        # "Agent(s)" has no unit, but "Service (s)" has.
+        if key(heading) in names and (mark is None or (mark != PERCENT and given.kind.unit not in _TIMED)):
             found.append(Match(given, names[key(heading)], None))
         elif _core(name) in names and (_core(remark) in {*_REMARKS, *names} or key(remark) == given.kind.unit.value):
             found.append(Match(given, max(names[_core(name)], SYNONYM * (key(name) != _core(name))), mark))
     return min(found, key=lambda one: one.rank, default=None)
+
+
+def input_name(name: str, inputs: Sequence[Input]) -> str:
+    """The input that a constant such as ``AHT=180`` is for; a name that is none's stays as it is."""
+    found = match(name, inputs)
+    return found.given.name if found and found.rank != RECIPROCAL and found.mark is None else name
 
 
 def mapped(heading: str, given: Input) -> Match:

@@ -164,6 +164,6 @@ def _are_starts(cells: Sequence[Any]) -> bool:
     steps = Counter(later - earlier for earlier, later in itertools.pairwise(minutes))
     step, count = steps.most_common(1)[0] if steps else (0, 0)
     if clocked:
-        # No interval is over an hour long and of varying length.
-        return count > 1 or (count == 1 and min(minutes) > 60)
+        # Two values could be two lengths, unless one is 0 or both are over an hour.
+        return count > 1 or (count == 1 and not 0 < min(minutes) <= 60)
     return step in (1, 15, 30, 60) and count >= max(3, 0.8 * steps.total())

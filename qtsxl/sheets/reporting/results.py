@@ -47,7 +47,10 @@ class Section:
     swept: Sequence[str] = ()
     #: For a scenario that stands alone, whose curves are drawn too.
     result: Result | None = None
-    alone: bool = False
+
+    @property
+    def alone(self) -> bool:
+        return len(self.statuses) == 1
 
     @property
     def title(self) -> str:
@@ -85,6 +88,11 @@ class Report:
     @property
     def size(self) -> int:
         return len(self.columns[-1].values)
+
+    @property
+    def time_units(self) -> dict[str, str]:
+        """By model, the unit of time of its results, where that is known."""
+        return {one.model.id: one.time_unit for one in self.sections if one.model and one.time_unit}
 
     def failures(self) -> list[tuple[str, str]]:
         return [failure for section in self.sections for failure in section.failures()]

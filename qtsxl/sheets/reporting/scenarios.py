@@ -29,6 +29,7 @@ def table_report(table: Table, options: Options) -> Report:
     labels = {find_column(table, heading) for heading in options.labels}
     model_column = _model_column(table, options, labels)
     groups, unknown = _grouped(table, model_column, options)
+    options = _with_input_names(options, [given for model in groups for given in model.inputs])
     check_input_names([*options.constants, *options.columns], list(groups), also=[headings.MODEL])
     check_measures(options.measures, list(groups))
     taken = labels if model_column is None else labels | {model_column}
@@ -61,6 +62,16 @@ def table_report(table: Table, options: Options) -> Report:
             section.carried[model_column] = replace(section.carried[model_column], given=_MODEL)
     columns = merged([section.carried for section in sections], places) + results
     return Report(table.source, table.title, sections, columns, list(dict.fromkeys(notes + style.notes)))
+
+
+def _with_input_names(options: Options, inputs: Sequence[Input]) -> Options:
+    constants = {}
+    for name, value in options.constants.items():
+        own = headings.input_name(name, inputs)
+        if own in constants:
+            raise InputError(f"{own} is given twice, once as {name}; give it once.")
+        constants[own] = value
+    return replace(options, constants=constants)
 
 
 def _model_column(table: Table, options: Options, labels: set[int]) -> int | None:

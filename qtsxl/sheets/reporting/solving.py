@@ -18,7 +18,7 @@ from qtsxl.sheets.reporting.conversion import Converted
 from qtsxl.sheets.reporting.results import OK, Column, Section
 
 RESULT_COLUMNS = Limit(15_000, "columns of results in a report", "choose fewer measures with --measure")
-RESULT_VALUES = Limit(30_000_000, "results in a report", "split the table, or choose fewer measures with --measure")
+RESULT_VALUES = Limit(20_000_000, "results in a report", "split the table, or choose fewer measures with --measure")
 
 
 class Request(NamedTuple):
@@ -35,16 +35,19 @@ def check_measures(texts: Sequence[str], models: Sequence[Model]) -> None:
             raise InputError(f"There is no measure {described(name)}{hint}; use {', '.join(known.values())}.")
 
 
-def solve_section(model: Model, inputs: Converted, size: int, texts: Sequence[str], alone: bool = False) -> Section:
+def solve_section(model: Model, inputs: Converted, size: int, texts: Sequence[str]) -> Section:
     """``texts`` name the measures; those that belong to another model of the report are passed over."""
     measures = {measure.name: measure for measure in model.measures}
     requests = [_request(measures[_name(text)], text) for text in dict.fromkeys(texts) if _name(text) in measures]
     section = Section(model, [OK] * size, [], inputs.fixed, inputs.varying, inputs.time_unit, bool(requests))
-    section.alone = alone
+    fixed, varying = inputs.fixed, inputs.varying
+    if section.alone:
+        fixed, varying = fixed | {name: value for name, [value] in varying.items()}, {}
     requests = requests or [Request(measure, {}) for measure in model.measures if measure.in_table]
+    RESULT_VALUES.check(size * len(requests))
 
     def solve(model: Model, values: Sequence[Any]) -> Result:
-        if not alone:
+        if not section.alone:
             return model.solve_checked(values)
         section.result = section.result or model.solve_checked(values)
         return section.result
@@ -55,7 +58,7 @@ def solve_section(model: Model, inputs: Converted, size: int, texts: Sequence[st
     found: dict[int, list[Any]] = {}
     for group in [group for group in passes if group] or passes:
         point = group[0].point if group else {}
-        answers = solve_rows(model, [one.measure for one in group], inputs.fixed | point, inputs.varying, size, solve)
+        answers = solve_rows(model, [one.measure for one in group], fixed | point, varying, size, solve)
         found |= {id(request): answers.values[request.measure.name] for request in group}
         for row, error in answers.errors.items():
             section.statuses[row] = str(error)
@@ -86,6 +89,8 @@ def _name(text: str) -> str:
 
 def _request(measure: Measure, text: str) -> Request:
     members = bracketed.members(measure.name, f"[{text.strip().partition('(')[2].removesuffix(')')}]")
+    if members and not measure.arguments:
+        raise InputError(f"{measure.name} is not a curve; write it without brackets.")
     texts = bind(measure.name, measure.arguments, members, {})
     point = {one.name: read_typed(one, text or "") for one, text in zip(measure.arguments, texts, strict=True)}
     try:

@@ -81,7 +81,7 @@ class _Plan:
         ]
         inputs = convert(feeds, Style(), self.unit)
         notes += [note for note in inputs.notes if note not in notes]
-        section = solve_section(self.model, inputs, self.size, self.measures, alone=not grid)
+        section = solve_section(self.model, inputs, self.size, self.measures)
         section.name, section.swept = self.name, list(grid)
         named = [Column("scenario", [section.title] * self.size), Column("model", [self.model.id] * self.size)]
         section.carried = named + input_columns(section, inputs.shown)

@@ -19,17 +19,19 @@ from qtsxl.sheets.reporting.wording import (
     capitalised,
     clipped,
     input_label,
+    printable,
     result_format,
     result_label,
 )
 
 _MOST_LISTED, _MOST_FAILURES = 15, 8
+_CHARTS_AMONG_OTHERS = 2
 _INEXACT = {Accuracy.APPROXIMATE: "Approximate", Accuracy.BOUND: "Bounds", Accuracy.ESTIMATE: "Estimates"}
 
 
 def write_summary(canvas: Canvas, report: Report) -> None:
-    source = PurePath(report.source).name
-    canvas.page.title(clipped(report.title, 200), f"From {source}, by qtsxl {qtsxl.__version__}")
+    source = printable(PurePath(report.source).name)
+    canvas.page.title(printable(clipped(report.title, 200)), f"From {source}, by qtsxl {qtsxl.__version__}")
     canvas.gap()
     failures = report.failures()
     if failures:
@@ -42,37 +44,40 @@ def write_summary(canvas: Canvas, report: Report) -> None:
         canvas.line("Solved." if report.size == 1 else f"All {report.size:,} rows were solved.", style.STATUS)
     for section in report.sections:
         if section.model:
-            _write_section(canvas, section, section.model, titled=section.title != report.title)
+            _write_section(canvas, section, section.model, report)
     if report.notes:
         canvas.heading("How the input was read")
         for note in report.notes:
             canvas.line(note, style.NOTE)
 
 
-def _write_section(canvas: Canvas, section: Section, model: Model, titled: bool) -> None:
-    if titled:
+def _write_section(canvas: Canvas, section: Section, model: Model, report: Report) -> None:
+    most = _CHARTS_AMONG_OTHERS if len(report.sections) > 1 and not section.chosen else None
+    if len(report.sections) > 1 or section.title != report.title:
         canvas.keep_together(330)
         canvas.heading(section.title)
-    if section.alone or len(section.statuses) == 1:
+    if section.alone:
+        if section.row_numbers:
+            canvas.line(": ".join(filter(None, [capitalised(row_names(section)[0]), *row_names(section)[1]])))
         write_inputs(canvas, section, model, "Inputs")
         write_results(canvas, section)
-        lone = table_figures(section) if not section.alone else []
-        canvas.charts(scenario_figures(section) or lone[:2])
+        canvas.charts(scenario_figures(section)[:most])
     else:
         if forecast := Forecast.of(section):
             _write_key_figures(canvas, forecast.key_figures())
             canvas.charts(forecast.figures())
         else:
             (_write_rows if len(section.statuses) <= _MOST_LISTED else _write_ranges)(canvas, section)
-            canvas.charts(table_figures(section))
+            canvas.charts(table_figures(section)[:most])
         write_inputs(canvas, section, model, "Inputs that are the same in every row")
     canvas.gap()
     canvas.line(f"Model: {model.title} ({model.id}). {model.summary}", style.NOTE)
-    canvas.line(_accuracy(section), style.NOTE)
+    canvas.line(_accuracy(section, model), style.NOTE)
 
 
-def _accuracy(section: Section) -> str:
-    measures = dict.fromkeys(column.measure for column in section.results if column.measure)
+def _accuracy(section: Section, model: Model) -> str:
+    curves = [measure for measure in model.measures if measure.arguments and section.alone]
+    measures = dict.fromkeys([*(column.measure for column in section.results if column.measure), *curves])
     groups = {word: [one.name for one in measures if one.accuracy is kind] for kind, word in _INEXACT.items()}
     marked = [f"{word}: {', '.join(names)}." for word, names in groups.items() if names]
     if any(measure.accuracy is Accuracy.EXACT for measure in measures):
@@ -81,7 +86,8 @@ def _accuracy(section: Section) -> str:
 
 
 def _write_key_figures(canvas: Canvas, figures: Sequence[KeyFigure]) -> None:
-    spans = [(ACROSS + place) // len(figures) for place in range(len(figures))]
+    by_length = sorted(figures, key=lambda figure: len(figure.caption))
+    spans = [(ACROSS + by_length.index(figure)) // len(figures) for figure in figures]
     canvas.gap()
     canvas.page.make_room(canvas.row, 36)
     pairs = list(zip(figures, spans, strict=True))

@@ -10,7 +10,7 @@ from qtsxl.sheets import style
 from qtsxl.sheets.book import Area, Book
 from qtsxl.sheets.charts import Data, Plot
 from qtsxl.sheets.reporting.figures import Figure
-from qtsxl.sheets.reporting.wording import as_cell, finite
+from qtsxl.sheets.reporting.wording import as_cell, finite, printable
 from qtsxl.sheets.style import Style
 
 #: The columns between the margins.
@@ -82,10 +82,11 @@ class Canvas:
             data.put(1, column, figure.title, style.SECTION, len(figure.series) + 1)
             blocks: list[Data] = []
             for name, values in [(figure.x_title, figure.x), *figure.series.items()]:
+                name = printable(name)
                 data.put(2, column, name, style.NUMBER_HEADING if blocks else style.HEADING)
                 for row, value in enumerate(values, 3):
                     # A chart draws text, such as "inf", as 0.
-                    plotted = value if not blocks or finite([value]) else None
+                    plotted = as_cell(value) if not blocks or finite([value]) else None
                     shape = "0.00%" if blocks and figure.shares else ""
                     data.put(row, column, plotted, style.NUMBER if blocks else style.LABEL, number_format=shape)
                 blocks.append(Data.of(Area(data, 3, column, len(values)), name))
@@ -97,19 +98,21 @@ class Canvas:
 def _plot(figure: Figure, x: Data, series: Sequence[Data], width: int) -> Plot:
     values = [value for one in series for value in finite(one.values)]
     largest = max(values)
-    letters = max(len(str(value)) for value in x.values) + 3
-    every = math.ceil(len(x.values) * letters / (9 * width)) if len(x.values) > 12 else 1
+    letters = max(len(str(value)) for value in x.values) + 1
     return Plot(
         figure.kind,
         figure.title,
-        figure.x_title,
+        x.name,
         figure.y_title,
         x,
         series,
         y_format=_axis_format(largest, figure.shares),
         y_most=1 if figure.shares and 0.8 < largest <= 1 else None,
         y_least=0 if min(values) >= 0 else None,
-        x_every=every,
+        x_slanted=figure.kind != "curves"
+        and len(x.values) > width
+        and letters * len(x.values) > 13 * width
+        and letters > 4,
         x_span=(x.values[0], x.values[-1]) if figure.kind == "curves" else None,
     )
 

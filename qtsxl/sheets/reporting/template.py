@@ -58,7 +58,7 @@ def template_report(book: UserWorkbook, model: Model, options: Options) -> Repor
     ]
     labelled = model.example.time_unit if model.example.time_unit in SECONDS else None
     inputs = convert(feeds, Style(options.decimal), options.unit or labelled)
-    section = solve_section(model, inputs, 1, options.measures, alone=True)
+    section = solve_section(model, inputs, 1, options.measures)
     section.carried = input_columns(section)
     own = {_PREFIX + given.name.lower() for given in model.inputs}
     notes = [f"{name} is not an input of {model.id}, and was not used." for name in book.names if _stray(name, own)]

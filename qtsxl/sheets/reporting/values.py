@@ -16,6 +16,7 @@ from qtsxl.sheets.reporting.wording import (
     as_text,
     capitalised,
     clipped,
+    finite,
     input_format,
     input_label,
     result_format,

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,11 +13,17 @@ from qtsxl.sheets.reading.workbook import Percentage
 from qtsxl.sheets.reporting.results import Column
 
 _SHARES = (Unit.PROBABILITY, Unit.FRACTION)
+_UNWRITABLE = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SMALL = "0.00E+00"
 
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def printable(text: str) -> str:
+    """Without the characters that a workbook cannot hold."""
+    return _UNWRITABLE.sub("\ufffd", text)
 
 
 def clipped(text: str, most: int) -> str:
@@ -53,7 +60,7 @@ def as_text(value: Any) -> str:
 
 
 def finite(values: Sequence[Any]) -> list[float]:
-    return [value for value in values if isinstance(value, int | float) and math.isfinite(value)]
+    return [value for value in values if isinstance(value, int | float) and abs(value) < 1e308]
 
 
 def result_format(column: Column) -> str:
@@ -64,7 +71,9 @@ def result_format(column: Column) -> str:
     if unit is Unit.TEXT:
         return "General"
     if unit in _SHARES and not column.measure.signed:
-        return '[=0]0.0%;[<0.0005]"<0.1%";0.0%' if largest >= 0.005 or not largest else f"[=0]0;{_SMALL}"
+        if largest >= 0.005 or not largest:
+            return '[=0]0.0%;[<0.0005]"<0.1%";0.0%'
+        return f"[=0]0;[<0.00001]{_SMALL};0.000%"
     if largest >= 1e9 or 0 < largest < 1e-3:
         return _SMALL
     if unit in (Unit.COUNT, Unit.CUSTOMERS) and all(number == int(number) for number in numbers):
@@ -87,5 +96,7 @@ def percentage_format(share: float) -> str:
 
 
 def as_cell(value: Any) -> Any:
-    """Spreadsheets have no infinity."""
+    """What a workbook can hold, which infinity is not."""
+    if isinstance(value, str):
+        return printable(value)
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value

@@ -11,10 +11,11 @@ from qtsxl.sheets.reporting.grid import Grid, copy_with_rows
 from qtsxl.sheets.reporting.results import Column, Report, Section
 from qtsxl.sheets.reporting.summary import write_summary
 from qtsxl.sheets.reporting.summary_page import Canvas
+from qtsxl.sheets.reporting.wording import printable
 
 
 def write_xlsx(report: Report, path: Path) -> None:
-    book = Book(report.title)
+    book = Book(printable(report.title))
     canvas = Canvas(book)
     write_summary(canvas, report)
     titles = _sheet_titles(report.sections)

@@ -1,0 +1,3 @@
+from tests.sheets.reporting.running import run
+
+__all__ = ["run"]
