@@ -16,14 +16,14 @@ def validate(area: Area, given: Input) -> None:
         rule.type = "list"
         rule.formula1 = f'"{",".join(kind.options if isinstance(kind, Choice) else ("TRUE", "FALSE"))}"'
     elif isinstance(kind, Numeric):
-        rule.type, rule.formula1 = "custom", _condition(kind, area.corner)
+        rule.type, rule.formula1 = "custom", range_condition(kind, area.corner)
     elif not getattr(kind, "number_is_constant", False):
         rule.type, rule.formula1 = "custom", f"ISTEXT({area.corner})"
     rule.add(area.cells)
     area.page.sheet.add_data_validation(rule)
 
 
-def _condition(kind: Numeric, cell: str) -> str:
+def range_condition(kind: Numeric, cell: str) -> str:
     ends = {">=": kind.least if kind.above is None else None, ">": kind.above}
     ends |= {"<=": kind.most if kind.below is None else None, "<": kind.below}
     tests = [f"{cell}{sign}{end:.15G}" for sign, end in ends.items() if end is not None and abs(end) < 1e300]

@@ -11,6 +11,7 @@ from qtsxl.errors import InputError
 from qtsxl.sheets import style
 from qtsxl.sheets.book import Book
 from qtsxl.sheets.saving import is_untouched
+from qtsxl.sheets.standalone.editions import EDITIONS, edition_path
 from qtsxl.sheets.templates.template import template
 
 
@@ -19,8 +20,9 @@ def template_path(model: Model) -> str:
 
 
 def write_templates(folder: Path, models: Sequence[Model], replace: bool = False) -> list[Path]:
-    """Each model's template, and an index of them; returns the files."""
+    """Each model's template, its standalone edition if it has one, and an index of them; returns the files."""
     makers = {folder / template_path(model): partial(template, model) for model in models}
+    makers |= {folder / edition_path(one): partial(EDITIONS[one.id], one) for one in models if one.id in EDITIONS}
     makers[folder / "index.xlsx"] = partial(_index, models)
     for path in makers:
         if not replace and path.exists() and not is_untouched(path):
@@ -32,15 +34,17 @@ def write_templates(folder: Path, models: Sequence[Model], replace: bool = False
 
 def _index(models: Sequence[Model]) -> Book:
     book = Book("qtsxl models")
-    page = book.page("Index", [1.5, 50, 22, 92, 13, 1.5])
+    page = book.page("Index", [1.5, 50, 22, 92, 13, 17, 1.5])
     page.title("qtsxl: queueing models", "Click a model to open its workbook. Keep this file beside the folders.")
     groups = [(key, list(group)) for key, group in itertools.groupby(models, lambda model: model.category)]
     row = 5 + len(groups)
     for number, (category, members) in enumerate(groups):
         page.link(4 + number, 2, category.value, place=f"Index!B{row}:B{row + len(members) + 1}")
-        page.put(4 + number, 3, ", ".join(model.id for model in members), style.REMARK, 3)
-        page.put(row, 2, category.value, style.SECTION, 4)
-        for column, heading in enumerate(["Model", "Name in formulas", "What it assumes", "Results"], 2):
+        page.put(4 + number, 3, ", ".join(model.id for model in members), style.REMARK, 4)
+        page.put(row, 2, category.value, style.SECTION, 5)
+        for column, heading in enumerate(
+            ["Model", "Name in formulas", "What it assumes", "Results", "With no add-in"], 2
+        ):
             page.put(row + 1, column, heading, style.HEADING)
         for line, model in enumerate(members, row + 2):
             page.link(line, 2, model.title, file=template_path(model))
@@ -48,5 +52,9 @@ def _index(models: Sequence[Model]) -> Book:
                 [model.formula_name or model.id.upper(), model.summary, model.accuracy.value], 3
             ):
                 page.put(line, column, text, style.REMARK)
+            if model.id in EDITIONS:
+                page.link(line, 6, "Standalone", file=edition_path(model))
+            else:
+                page.put(line, 6, None, style.REMARK)
         row += len(members) + 3
     return book

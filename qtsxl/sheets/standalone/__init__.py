@@ -1,0 +1,1 @@
+"""Workbooks in native formulas only, which need no add-in."""

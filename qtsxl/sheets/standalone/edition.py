@@ -1,0 +1,122 @@
+"""The frame of a standalone edition: a Model sheet like a live template's, whose results come from the working."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from qtsxl.catalogue import Accuracy, Axis, Measure, Model
+from qtsxl.sheets import style
+from qtsxl.sheets.book import Area, Book
+from qtsxl.sheets.charts import Data, Plot
+from qtsxl.sheets.stamps import TEMPLATE
+from qtsxl.sheets.standalone.checks import read_single
+from qtsxl.sheets.standalone.evaluation import calculate
+from qtsxl.sheets.standalone.working import Working, formula, provided
+from qtsxl.sheets.templates.calls import NO_VALUE
+from qtsxl.sheets.templates.data_sheet import DataSheet
+from qtsxl.sheets.templates.inputs import write_inputs
+from qtsxl.sheets.templates.layout import ACROSS, LABELS, VALUES, Sheet, sentence_case
+
+_BANNER = "Standalone edition: change the yellow cells. It needs no add-in and has no macros."
+_SHEET_ORDER = ("Model", "Curves", "Working")
+
+
+def without(model: Model, *names: str) -> Model:
+    """The model less some inputs, which keep their defaults."""
+    return replace(model, inputs=tuple(given for given in model.inputs if given.name not in names))
+
+
+class Edition:
+    """Starts with the inputs written, and the single ones checked and named."""
+
+    def __init__(self, model: Model, summary: str = "") -> None:
+        self.model, self.book = model, Book(model.title)
+        self.inputs = {given.name: given for given in model.inputs}
+        self.measures = {measure.name: measure for measure in model.measures}
+        #: A chart is made last, when its cells have their values.
+        self.plots: list[Callable[[], Plot]] = []
+        self.other_plots: list[tuple[Callable[[], Plot], Area]] = []
+        TEMPLATE.stamp(self.book.workbook, model=model.id)
+        has_lists = any(given.kind.rank for given in model.inputs)
+        self.sheet = Sheet(self.book, model, "Model", [12] * ACROSS if has_lists else [13.5] * 6)
+        self.sheet.page.title(model.title, _BANNER)
+        caveat = " The results are approximate." * (model.accuracy is Accuracy.APPROXIMATE)
+        self.sheet.line((summary or model.summary) + caveat, style.TEXT)
+        self.sheet.line(f"Example: {model.example.story}", style.NOTE)
+        write_inputs(self.sheet, DataSheet(self.sheet))
+        self.working = Working(self.book, model)
+        self.working.section("Inputs")
+        for given in model.inputs:
+            if not given.kind.rank:
+                read_single(self.working, given)
+
+    def results(self, **formulas: str) -> None:
+        """The status line, which is the latest check, and these single measures."""
+        sheet = self.sheet
+        sheet.section("Results")
+        self.book.name("status", sheet.page.status(sheet.row, LABELS, formula(self.working.verdict), sheet.columns + 1))
+        sheet.row += 1
+        if formulas:
+            self.working.section("Results")
+        for measure in (measure for measure in self.model.measures if measure.name in formulas):
+            label = measure.marked(measure.label)
+            step = self.working.step("", label, formulas[measure.name], fallible=True)
+            area = self.single(label, step.address, style.number_format(measure), sheet.unit(measure.unit))
+            self.book.name(f"out_{measure.name}", area)
+
+    def single(self, label: str, text: str, number_format: str, unit: str = "") -> Area:
+        page, row = self.sheet.page, self.sheet.row
+        self.sheet.row += 1
+        page.put(row, LABELS, label, style.LABEL)
+        page.put(row, VALUES + 1, unit, style.REMARK, self.sheet.columns - 1)
+        return page.put(row, VALUES, provided("status", text), style.RESULT, number_format=number_format)
+
+    def lists(self, axis: Axis, charted: tuple[str, ...], **columns: str) -> None:
+        """A row for each measure, from the table's column of the given name."""
+        sheet, places = self.sheet, range(1, ACROSS + 1)
+
+        def used(place: int, text: str) -> str:
+            return f'IF({place}>places_in_use,"",{text})'
+
+        names = [provided("status", used(place, f'"{sentence_case(axis.heading(place - 1))}"'), "") for place in places]
+        headings = Area(sheet.page, sheet.headings(f"By {axis.name}", names).row, VALUES, 1, ACROSS)
+        for measure in (measure for measure in self.model.measures if measure.name in columns):
+            sheet.page.put(sheet.row, LABELS, sheet.with_unit(measure.label, measure.unit), style.LABEL)
+            for place in places:
+                value = provided("status", used(place, f"INDEX({columns[measure.name]},{place})"))
+                sheet.page.put(sheet.row, LABELS + place, value, style.RESULT, 1, style.number_format(measure))
+            area = Area(sheet.page, sheet.row, VALUES, 1, ACROSS)
+            self.book.name(f"out_{measure.name}", area)
+            sheet.row += 1
+            if measure.name in charted:
+                self._plot_list(measure, axis, headings, area)
+
+    def _plot_list(self, measure: Measure, axis: Axis, headings: Area, values: Area) -> None:
+        titles = measure.label, sentence_case(axis.name), sentence_case(self.sheet.unit(measure.unit))
+        self.plots.append(lambda: Plot("columns", *titles, Data.of(headings), [Data.of(values)]))
+
+    def finish(self, method: str, limits: str) -> Book:
+        sheet = self.sheet
+        sheet.section("Method")
+        sheet.line(f"{method} The Working sheet shows each step.", style.NOTE)
+        sheet.line(f"Limits: {limits}", style.NOTE)
+        sheet.line(f"Literature: {self.model.literature}.", style.NOTE)
+        units = "Any unit of time will do, if all inputs share it."
+        sheet.line(
+            f'"{NO_VALUE}" marks a result that is infinite, too large to hold, or not defined. {units}', style.NOTE
+        )
+        for table in self.working.tables:
+            table.finish()
+        self.working.sheet.page.print_on_one_page(self.working.sheet.row)
+        calculate(self.book)
+        top = 4
+        for plot in self.plots:
+            area = sheet.chart_area(top)
+            plot().draw(area)
+            top += area.height + 1
+        for plot, area in self.other_plots:
+            plot().draw(area)
+        sheet.page.print_on_one_page(max(top, sheet.row))
+        workbook = self.book.workbook
+        for place, title in enumerate(title for title in _SHEET_ORDER if title in workbook):
+            workbook.move_sheet(title, place - workbook.sheetnames.index(title))
+        return self.book

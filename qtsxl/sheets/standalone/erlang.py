@@ -1,0 +1,94 @@
+"""Formula text for Poisson probabilities and the M/M/c queue.
+
+The spreadsheets' own POISSON differs between programs at large means, so terms are taken from their logarithms.
+"""
+
+import math
+from dataclasses import dataclass
+
+from qtsxl.sheets.standalone.checks import BEYOND, USE_ADD_IN
+from qtsxl.sheets.standalone.working import Working
+
+MOST_LOAD = 5000
+# At the greatest load, the Poisson terms further than this from the mean sum to less than 1e-16.
+_REACH = 600
+
+
+def logarithm(value: str) -> str:
+    """For 0 it gives a number whose exponential is 0."""
+    return f"IF({value}>0,LN({value}),-1000)"
+
+
+def one_minus_exp(x: str) -> str:
+    """1 − e^(−x), without cancellation. It has no IF, which SUMPRODUCT would not apply to each element."""
+    return f"(({x}<0.00001)*{x}*(1-{x}/2)+({x}>=0.00001)*(1-EXP(-{x})))"
+
+
+def require_precise_factorials(working: Working) -> None:
+    working.check(
+        "this program's GAMMALN is precise",
+        f"ABS(GAMMALN({MOST_LOAD + 1})-{math.lgamma(MOST_LOAD + 1):.15g})<5E-10",
+        "This program's GAMMALN function is not precise enough; open the workbook in another spreadsheet program.",
+    )
+
+
+def prepare_poisson_sums(working: Working, greatest_load: str) -> None:
+    """The limit on the load, and the sheet that ``Poisson.at_most`` needs."""
+    complaint = f"{BEYOND} a load is above {MOST_LOAD:,} erlangs; check the units, or {USE_ADD_IN}"
+    working.check(f"no load is above {MOST_LOAD:,}", f"{greatest_load}<={MOST_LOAD}", complaint)
+    require_precise_factorials(working)
+    purpose = "A sum of Poisson terms counts down from its last term that matters, by these numbers."
+    working.table("Terms", purpose, "countdown", "Terms back", range(2 * _REACH + 1))
+
+
+@dataclass(frozen=True)
+class Poisson:
+    mean: str = "load"
+    log_mean: str = "log_load"
+
+    def exactly(self, count: str) -> str:
+        return f"EXP({count}*{self.log_mean}-{self.mean}-GAMMALN({count}+1))"
+
+    def at_most(self, count: str) -> str:
+        last = f"MIN({count},INT({self.mean})+{_REACH})"
+        return f"SUMPRODUCT((countdown<={last})*{self.exactly(f'ABS({last}-countdown)')})"
+
+    def all_busy(self, servers: str) -> str:
+        """The weight of the states in which an arrival waits, on the scale of the Poisson terms."""
+        return f"{self.exactly(servers)}*{servers}/({servers}-{self.mean})"
+
+    def erlang_c(self, servers: str) -> str:
+        busy = self.all_busy(servers)
+        return f"{busy}/({busy}+{self.at_most(f'{servers}-1')})"
+
+
+def write_load(working: Working) -> None:
+    working.step("load", "Offered load, in erlangs", "arrival_rate/service_rate")
+    working.step("log_load", "Its logarithm", logarithm("load"))
+
+
+def write_decay(working: Working, servers: str) -> None:
+    """How fast a queue drains, and how fast the probabilities fall once all servers are busy."""
+    working.step("drain_rate", "Rate at which a queue shrinks", f"{servers}*service_rate-arrival_rate")
+    working.step("idle_share", "1 − utilisation", f"drain_rate/({servers}*service_rate)")
+    series = "-idle_share-idle_share^2/2-idle_share^3/3"
+    working.step("log_rho", "Logarithm of the utilisation", f"IF(idle_share<0.0001,{series},log_load-LN({servers}))")
+
+
+def write_erlang_c(working: Working, servers: str = "servers") -> None:
+    write_decay(working, servers)
+    working.step("free_weight", "Weight of the states with a server free", Poisson().at_most(f"{servers}-1"))
+    working.step("busy_weight", "Weight of the states with all busy", f"{Poisson().exactly(servers)}/idle_share")
+    working.step("total_weight", "Their sum", "free_weight+busy_weight")
+    working.step("erlang_c", "Erlang C: the probability that all are busy", "busy_weight/total_weight")
+
+
+def state_probability(servers: str = "servers") -> str:
+    """Of ``{n}`` present, after ``write_erlang_c``."""
+    queueing = f"erlang_c*idle_share*EXP(({{n}}-{servers})*log_rho)"
+    return f"IF({{n}}<{servers},{Poisson().exactly('{n}')}/total_weight,{queueing})"
+
+
+def likely_states(servers: str = "servers") -> tuple[str, str]:
+    """The least and the greatest number present that a table should show, after ``write_erlang_c``."""
+    return "load-4*SQRT(load)", f"IF(erlang_c>0.005,{servers}+LN(0.005/erlang_c)/log_rho,load+4*SQRT(load))"

@@ -1,0 +1,130 @@
+"""The sheets that show the working: a list of checks and named steps, and tables with one formula down each column.
+
+The checks form a chain that hands down its first complaint. Whatever follows a check is calculated only while that
+check says OK, so a bad input leaves neither numbers nor error values behind it.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from openpyxl.utils import get_column_letter
+
+from qtsxl.catalogue import Model
+from qtsxl.sheets import style
+from qtsxl.sheets.book import Area, Book, Formula
+from qtsxl.sheets.templates.calls import NO_VALUE
+from qtsxl.sheets.templates.layout import LABELS, VALUES, Sheet
+
+LEAVE_ALONE = "Nothing on this sheet needs changing."
+_COLUMN_WIDTH = 14
+_PRINTED_ROWS = 50
+
+
+def formula(text: str) -> Formula:
+    """Its value is filled in once the whole book is laid out."""
+    return Formula(text, None)
+
+
+def provided(verdict: str, text: str, otherwise: str = NO_VALUE) -> Formula:
+    return formula(f'IF({verdict}="OK",{text},"{otherwise}")' if verdict else text)
+
+
+class Working:
+    def __init__(self, book: Book, model: Model) -> None:
+        self.book = book
+        self.sheet = Sheet(book, model, "Working", [15, 20, 84], 52, charts=False)
+        self.sheet.page.title("Working", f"{model.title}. {LEAVE_ALONE}")
+        #: The cell of the latest check.
+        self.verdict = ""
+        self.tables: list[Table] = []
+
+    def section(self, title: str) -> None:
+        self.sheet.section(title)
+        for column, heading in enumerate(["Step", "Value", "Name in formulas", "Formula"], LABELS):
+            look = style.NUMBER_HEADING if column == VALUES else style.HEADING
+            self.sheet.page.put(self.sheet.row, column, heading, look)
+        self.sheet.row += 1
+
+    def check(self, label: str, requirement: str, complaint: str) -> None:
+        """The complaint is a sentence, in which a formula between braces stands for its value."""
+        sentence = '"' + complaint.replace("{", '"&(').replace("}", ')&"') + '"'
+        text = f'IF(IFERROR({requirement},FALSE),"OK",{sentence})'
+        if self.verdict:
+            text = f'IF({self.verdict}="OK",{text},{self.verdict})'
+        page, row = self.sheet.page, self.sheet.row
+        page.put(row, LABELS, f"Check: {label}", style.LABEL)
+        self.verdict = page.put(row, VALUES, formula(text), style.REMARK, self.sheet.columns).address
+        self.sheet.row += 1
+
+    def step(self, name: str, label: str, text: str, fallible: bool = False) -> Area:
+        """A ``fallible`` step may be infinite or not defined."""
+        page, row = self.sheet.page, self.sheet.row
+        page.put(row, LABELS, label, style.LABEL)
+        guarded = f'IFERROR({text},"{NO_VALUE}")' if fallible else text
+        area = page.put(row, VALUES, provided(self.verdict, guarded), style.NUMBER)
+        page.put(row, VALUES + 1, name, style.REMARK)
+        page.put(row, VALUES + 2, text, style.REMARK)
+        self.sheet.row += 1
+        if name:
+            self.book.name(name, area)
+        return area
+
+    def table(self, title: str, purpose: str, name: str, label: str, numbers: Sequence[int]) -> "Table":
+        """A new sheet, whose first column has this name and label and holds the numbers."""
+        table = Table(self, title, purpose, len(numbers))
+        table.add(name, label, numbers)
+        self.tables.append(table)
+        return table
+
+
+class Table:
+    """Each column has a defined name. In a column's formula, ``{name}`` is that column's cell in the same row, and
+    ``{above[name]}`` the one in the row above."""
+
+    _TOP = 6
+
+    def __init__(self, working: Working, title: str, purpose: str, height: int) -> None:
+        self._working, self._purpose, self.height = working, purpose, height
+        self.page = working.book.page(title, [1.5])
+        self._letters: dict[str, str] = {}
+
+    def add(self, name: str, label: str, contents: Sequence[Any]) -> None:
+        self._widen(_COLUMN_WIDTH)
+        column = len(self.page.widths)
+        self._letters[name] = get_column_letter(column)
+        self.page.put(self._TOP - 2, column, label, style.NUMBER_HEADING)
+        self.page.put(self._TOP - 1, column, name, style.NUMBER_REMARK)
+        for row, content in enumerate(contents, self._TOP):
+            self.page.put(row, column, content, style.NUMBER)
+        self._working.book.name(name, Area(self.page, self._TOP, column, self.height))
+
+    def column(self, name: str, label: str, text: str | Callable[[int], str], first: str | None = None) -> None:
+        """``text`` may be a function of the row's index. ``first`` replaces it in the top row."""
+        letters = self._letters | {name: get_column_letter(len(self.page.widths) + 1)}
+
+        def cells(index: int) -> dict[str, str]:
+            return {key: f"${letter}{self._TOP + index}" for key, letter in letters.items()}
+
+        def filled(index: int) -> Formula:
+            pattern = first if first and index == 0 else text if isinstance(text, str) else text(index)
+            return provided(self._working.verdict, pattern.format(above=cells(index - 1), **cells(index)), "")
+
+        self.add(name, label, [filled(index) for index in range(self.height)])
+
+    def fade_beyond(self, last: str) -> None:
+        """Grey out the rows whose number is above ``last``."""
+        rows = Area(self.page, self._TOP, LABELS, self.height, len(self.page.widths) - 1)
+        self.page.highlight(rows, f"$B{self._TOP}>{last}", style.RULE)
+
+    def finish(self) -> None:
+        self._widen(max(1.5, 110 - sum(self.page.widths)))
+        sheet, printed = self.page.sheet, min(self.height, _PRINTED_ROWS)
+        partly = f" Only the first {printed} of its {self.height:,} rows print." * (printed < self.height)
+        self.page.title(sheet.title, f"{self._purpose} {LEAVE_ALONE}{partly}")
+        sheet.freeze_panes = f"A{self._TOP}"
+        sheet.print_area = Area(self.page, 1, 1, self._TOP - 1 + printed, len(self.page.widths)).cells
+        self.page.print_on_one_page(self._TOP + printed)
+
+    def _widen(self, width: float) -> None:
+        self.page.widths.append(width)
+        self.page.sheet.column_dimensions[get_column_letter(len(self.page.widths))].width = width
