@@ -134,7 +134,7 @@ class March:
         return bool(distance < 2 * math.log(_MOST_MAGNIFICATION))
 
     def _by_series(self, state: Array, mean: float) -> Array:
-        """exp(mean·(P − I)) is Σ (2 − δₖ₀)·e^(−mean)·Iₖ(mean)·Tₖ(P). Recurring on differences keeps slow modes accurate."""
+        """exp(mean·(P − I)) is Σ (2 − δₖ₀)·e^(−mean)·Iₖ(mean)·Tₖ(P). Recurring on differences spares slow modes."""
         weights = special.ive(np.arange(math.sqrt(90 * mean) + 30), mean)
         term, change = np.where(state > NEGLIGIBLE, state, 0.0), np.zeros(self._size)
         total, up, down = weights[0] / 2 * term, 2 * self._up, 2 * self._down

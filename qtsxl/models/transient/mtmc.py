@@ -65,7 +65,7 @@ class ScheduledQueue(EvolvingQueue):
             raise InputError("t is over 1e15 periods, too late to place in the schedule; use an earlier time.")
         periods, elapsed = np.divmod(times, self._length)
         early = elapsed >= (1 - _BOUNDARY) * self._length
-        periods, elapsed = periods + early, np.where(early, 0.0, elapsed)
+        periods, elapsed = periods + early, np.where(early | (elapsed < 1e-15 * times), 0.0, elapsed)
         numbers, firsts = np.unique(periods.astype(np.int64), return_index=True)
         self._schedule.path(int(numbers[-1]))  # a refusal comes before any other work
         budget = Budget()
@@ -73,7 +73,16 @@ class ScheduledQueue(EvolvingQueue):
             path = self._schedule.path(period)
             for at, found in path.at(within, budget):
                 full = (period < self._full_until) | ((period == self._full_until) & (at == 0))
-                yield Moments(found, path.rates, full)
+                yield Moments(found, path.rates, full, (at == 0) & self._may_hide_idle_servers(period))
+
+    def _may_hide_idle_servers(self, period: int) -> bool:
+        """Whether, if a closed period has all but filled the system, any room left could still mean an idle server."""
+        before, now = self._schedule.rates(period - 1), self._schedule.rates(period)
+        if period == 0 or before.servers or not 0 < now.servers < now.capacity < math.inf:
+            return False
+        # Each free place more is less likely by this factor at least.
+        factor = now.capacity / max(before.arrival_rate * self._length, now.capacity)
+        return bool(factor ** (now.capacity - now.servers) > 1e-12)
 
     def _over_periods(self, k: Array, read: Callable[[Moments], Array]) -> Array:
         periods, places = np.unique(k - 1, return_inverse=True)

@@ -125,6 +125,8 @@ def test_a_cycle_too_short_to_change_anything_is_not_taken_for_the_periodic_stat
 
 def test_without_servers_all_wait_unless_the_system_is_surely_full():
     assert qtsxl.mtmc([4000, 1], 1, 3, [0, 4], 10).p_wait([0.5, 1]).tolist() == [1, 1]
+    with pytest.raises(qtsxl.InputError, match="all but surely full"):
+        qtsxl.mtmc([400, 1], 1, 3, [0, 9], 10).p_wait(1)
     full = qtsxl.mtmc([5, 1], 1, 3, [0, 4], 10, 10)
     assert [*full.p_wait([0, 0.5, 1]), full.period_p_wait(1)] == [0, 0, 0, 0]
 
