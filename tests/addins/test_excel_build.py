@@ -71,7 +71,7 @@ def test_argument_names_that_vba_refuses_are_changed():
 
 def test_the_linter_finds_nothing():
     findings = pyvbaanalysis.analyze_workbook(built_addin())
-    assert {module for module in findings} >= {file.stem for file in VBA_FOLDER.glob("*.bas")}
+    assert set(findings) >= {file.stem for file in VBA_FOLDER.glob("*.bas")}
     assert not [(module, finding) for module, listed in findings.items() for finding in listed]
 
 

@@ -1,4 +1,4 @@
-"""Our VBA, read back from the built add-in and run in an interpreter against stand-ins for Excel and for xlwings' DLL."""
+"""Our VBA, read back from the built add-in and run in an interpreter against stand-ins for Excel and the DLL."""
 
 import datetime
 from pathlib import Path
