@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 
 from qtsxl.catalogue import Measure, Model
-from qtsxl.catalogue.result import entries, table
+from qtsxl.catalogue.result import entries, measure_call, table
 from qtsxl.catalogue.rows import checked, read_measure, solve_rows
 from qtsxl.cells.memory import solve_once
 from qtsxl.cells.ranges import CELLS, Arguments
 from qtsxl.cells.writing import TEXT_IN_CELL, error_cell, to_cell, to_cells
-from qtsxl.errors import InputError, InputTypeError
+from qtsxl.errors import InputTypeError
 
 OK = "OK"
 
@@ -49,9 +49,8 @@ def table_cells(model: Model, arguments: Arguments) -> Any:
     measures = list(table(solve_once(model, checked(model.inputs, arguments.fixed))))
     CELLS.check(3 * sum(np.size(value) for _, value in measures))
     rows = [[row.name, to_cell(row.value), row.full_label] for pair in measures for row in entries(*pair)]
-    if not rows:
-        raise InputError(f"All of {model.id}'s measures are curves; call one of them, as QTS_HELP lists.")
-    return rows
+    # A model that has only curves lists them, so that its table is not empty.
+    return rows or [[measure_call(one), "", one.marked(one.label)] for one in model.measures if one.arguments]
 
 
 def check_cells(model: Model, arguments: Arguments) -> Any:

@@ -7,8 +7,9 @@ from typing import Any
 from openpyxl.worksheet.pagebreak import Break
 
 from qtsxl.catalogue import Input, Measure, Model, Number, NumberList, Unit
+from qtsxl.cells.functions import function_name
 from qtsxl.sheets import style
-from qtsxl.sheets.book import Area, Book, Formula
+from qtsxl.sheets.book import Area, Formula
 from qtsxl.sheets.charts import Data, Plot
 from qtsxl.sheets.templates.calls import Calls, entry, failed, or_no_value, reference, within
 from qtsxl.sheets.templates.layout import ACROSS, LABELS, VALUES, Sheet, sentence_case
@@ -22,15 +23,18 @@ _STEP = Input("step", Number("Step", "The difference between one row and the nex
 _QUANTITIES = {Unit.PROBABILITY: "Probabilities", Unit.CUSTOMERS: "Mean numbers", Unit.TIME: "Times"}
 
 
-def write_curves(book: Book, calls: Calls) -> list[Plot]:
+def write_curves(main: Sheet, calls: Calls) -> list[Plot]:
+    """Adds the sheet, and a row on the main one that leads to it."""
     model = calls.model
     groups = _groups(model)
     if not groups:
         return []
     across = any(group[0].per for group in groups)
     widths = [11.5] * ACROSS if across else [22] * max(2, *map(len, groups))
-    sheet = Sheet(book, model, "Curves", widths, 30)
+    sheet = Sheet(main.page.book, model, "Curves", widths, 30)
     sheet.page.title("Curves", f"{model.title}. Change the yellow cells to see another stretch of a curve.")
+    functions = ", ".join(function_name(model, curve) for group in groups for curve in group)
+    main.pointer("Tables and charts of the curves", Area(sheet.page, 1, 1), functions)
     plots = []
     for group in groups:
         if sheet.row > 4:

@@ -37,13 +37,16 @@ def template(model: Model) -> Book:
     data = DataSheet(sheet)
     calls = Calls(model, write_inputs(sheet, data))
     of_lists = write_results(sheet, data, calls)
+    of_curves = write_curves(sheet, calls)
     of_what_if = write_what_if(sheet, calls)
-    of_curves = write_curves(book, calls)
     _write_method(sheet)
     top = 4
-    for plot in [*of_lists[:1], *of_curves[: 2 - bool(of_lists and of_what_if)], *of_what_if, *of_lists[1:]][
-        :_MOST_CHARTS
-    ]:
+    for plot in [
+        *of_lists[:1],
+        *of_curves[: _MOST_CHARTS - len(of_lists[:1] + of_what_if)],
+        *of_what_if,
+        *of_lists[1:],
+    ][:_MOST_CHARTS]:
         area = sheet.chart_area(top)
         plot.draw(area)
         top += area.height + 1
