@@ -12,17 +12,16 @@ import qtsxl
 from tests.benchmarks.harness import Finding, seconds
 
 YEAR = 35_040
-# Run in a process of its own, whose peak memory is then that of one report.
+# Run in a process of its own, whose peak memory is then that of one report. Only Linux tells it.
 MEASURED = """
-import sys, time, tracemalloc
+import pathlib, re, sys, time
 from qtsxl.cli import main, report
 from qtsxl.catalogue import all_models
 all_models()
-if sys.argv[3] == "memory":
-    tracemalloc.start()
 start = time.process_time()
 assert main(["report", sys.argv[1], "-o", sys.argv[2]]) == 0
-print(tracemalloc.get_traced_memory()[1] if sys.argv[3] == "memory" else time.process_time() - start)
+status = pathlib.Path("/proc/self/status")
+print(time.process_time() - start, re.search(r"VmHWM:.*?([0-9]+)", status.read_text())[1] if status.exists() else 0)
 """
 
 
@@ -41,6 +40,11 @@ def forecast(path, rows):
     return path
 
 
+def measured(source, output):
+    printed = subprocess.check_output([sys.executable, "-c", MEASURED, source, output], text=True)
+    return [float(figure) for figure in printed.split()[-2:]]
+
+
 def findings():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -51,10 +55,7 @@ def findings():
         theirs = seconds(lambda: table.to_excel(folder / "plain.xlsx", index=False), 3)
         yield Finding("A report on 35,040 rows, over pandas writing its table", ours / theirs, "×", at_most=1.5)
 
-        def measured(source, what):
-            printed = subprocess.check_output([sys.executable, "-c", MEASURED, source, output, what], text=True)
-            return float(printed.split()[-1])
-
-        for what in ("time", "memory"):
-            growth = measured(decade, what) / measured(year, what)
-            yield Finding(f"A report's {what} at ten times the rows", growth, "×", at_most=10)
+        (short, small), (long, large) = measured(year, output), measured(decade, output)
+        yield Finding("A report's time at ten times the rows", long / short, "×", at_most=10)
+        if small:
+            yield Finding("A report's peak memory at ten times the rows", large / small, "×", at_most=10)
