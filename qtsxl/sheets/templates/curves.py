@@ -154,14 +154,12 @@ def _table(sheet: Sheet, calls: Calls, group: list[Measure]) -> Plot | None:
             series.append(Data.of(Area(page, top, column, len(points)), name))
     sheet.row = top + len(points)
     page.highlight(Area(page, top, VALUES, len(points), len(columns)), f"ISERROR(C{top})", style.MUTED)
-    y_title = sentence_case(sheet.unit(first.unit) or first.unit.value)
     x = Data.of(Area(page, top, LABELS, len(points)))
     title = _title(group) + "".join(f", at the chosen {name}" for name in fixed)
-    most = 1 if first.name.endswith("cdf") else None
     if not series:
         return None
     bars = _is_whole(given) and len(points) * len(series) <= _MOST_BARS
-    return Plot("columns" if bars else "curves", title, x_title, y_title, x, series, y_most=most)
+    return sheet.plot("columns" if bars else "curves", title, x_title, x, series, first)
 
 
 def _plotted(value: Formula) -> Formula:

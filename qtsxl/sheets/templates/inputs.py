@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from qtsxl.catalogue import Axis, Choice, Input, Law, LawList, Matrix, NumberList
+from qtsxl.catalogue import Axis, Choice, Flag, Input, Law, LawList, Matrix, NumberList
 from qtsxl.sheets import style
 from qtsxl.sheets.book import Area
 from qtsxl.sheets.templates.data_sheet import DataSheet
@@ -65,7 +65,9 @@ def _single(sheet: Sheet, given: Input, value: Any) -> Area:
     page.put(row, LABELS, _label(sheet, given), style.LABEL)
     page.put(row, VALUES + span, given.description, style.REMARK, sheet.columns - span)
     sheet.row += 1
-    return page.put(row, VALUES, _shown(value), style.INPUT if span == 1 else style.TEXT_INPUT, span)
+    # LibreOffice shows a truth value in a cell of general format as 1 or 0.
+    shown_as = '"TRUE";"TRUE";"FALSE"' if isinstance(given.kind, Flag) else ""
+    return page.put(row, VALUES, _shown(value), style.INPUT if span == 1 else style.TEXT_INPUT, span, shown_as)
 
 
 def _cells(sheet: Sheet, label: str, values: list[Any], count: int) -> None:

@@ -1,11 +1,12 @@
 """The grid of a template: labels in column B, values from column C, and charts to their right."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Literal
 
-from qtsxl.catalogue import Axis, Model, Unit
+from qtsxl.catalogue import Axis, Measure, Model, Unit
 from qtsxl.sheets import style
 from qtsxl.sheets.book import Area, Book, Page
+from qtsxl.sheets.charts import Data, Plot
 
 LABELS, VALUES = 2, 3
 #: The classes or nodes that fit across the page. A list whose example leaves fewer than two spare goes down a sheet.
@@ -77,6 +78,22 @@ class Sheet:
 
     def unit(self, unit: Unit) -> str:
         return style.unit_text(unit, self.model.example.time_unit)
+
+    def plot(
+        self,
+        kind: Literal["curves", "columns"],
+        title: str,
+        x_title: str,
+        x: Data | None,
+        series: Sequence[Data],
+        of: Measure,
+    ) -> Plot:
+        """A chart of a measure's values. Columns stand on 0, so that their heights can be compared."""
+        y_title = sentence_case(self.unit(of.unit) or of.unit.value)
+        least = 0 if kind == "columns" and not of.signed else None
+        return Plot(
+            kind, title, x_title, y_title, x, series, y_least=least, y_most=1 if of.name.endswith("cdf") else None
+        )
 
     def with_unit(self, label: str, unit: Unit) -> str:
         return f"{label} ({self.unit(unit)})" if self.unit(unit) and unit is not Unit.CUSTOMERS else label

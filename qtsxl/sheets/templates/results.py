@@ -101,5 +101,4 @@ def _matrix(sheet: Sheet, measure: Measure, values: Formula) -> Area:
 
 
 def _plot(sheet: Sheet, axis: Axis, measure: Measure, area: Area, x: Data | None) -> Plot:
-    y_title = sentence_case(sheet.unit(measure.unit) or measure.unit.value)
-    return Plot("columns", measure.marked(measure.label), sentence_case(axis.name), y_title, x, [Data.of(area)])
+    return sheet.plot("columns", measure.marked(measure.label), sentence_case(axis.name), x, [Data.of(area)], measure)

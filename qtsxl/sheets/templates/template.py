@@ -40,13 +40,9 @@ def template(model: Model) -> Book:
     of_curves = write_curves(sheet, calls)
     of_what_if = write_what_if(sheet, calls)
     _write_method(sheet)
+    leading = of_lists[:1] + of_curves[: _MOST_CHARTS - len(of_lists[:1] + of_what_if)] + of_what_if
     top = 4
-    for plot in [
-        *of_lists[:1],
-        *of_curves[: _MOST_CHARTS - len(of_lists[:1] + of_what_if)],
-        *of_what_if,
-        *of_lists[1:],
-    ][:_MOST_CHARTS]:
+    for plot in (leading + of_lists[1:])[:_MOST_CHARTS]:
         area = sheet.chart_area(top)
         plot.draw(area)
         top += area.height + 1

@@ -7,7 +7,7 @@ from qtsxl.sheets import style
 from qtsxl.sheets.book import Area, Formula
 from qtsxl.sheets.charts import Data, Plot
 from qtsxl.sheets.templates.calls import NO_VALUE, Calls, or_no_value, reference
-from qtsxl.sheets.templates.layout import LABELS, VALUES, Sheet, sentence_case
+from qtsxl.sheets.templates.layout import LABELS, VALUES, Sheet
 
 _ROWS = 8
 # What a planner looks at first in a model of one queue.
@@ -39,8 +39,7 @@ def write_what_if(sheet: Sheet, calls: Calls) -> list[Plot]:
     page.highlight(whole, f"$B{top}=in_{given.name}", style.NAVY, style.TINT)
     first = measures[0]
     x, y = (Data.of(Area(page, top, column, _ROWS)) for column in (LABELS, VALUES))
-    y_title = sentence_case(sheet.unit(first.unit) or first.unit.value)
-    return [Plot("columns", f"What if: {first.marked(first.label)}", label, y_title, x, [y])]
+    return [sheet.plot("columns", f"What if: {first.marked(first.label)}", label, x, [y], first)]
 
 
 def _unless_unstable(check: Formula, result: Formula) -> Formula:
