@@ -1,0 +1,1 @@
+"""Assignments in which each student has their own numbers, and their marking."""
