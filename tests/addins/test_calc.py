@@ -14,6 +14,7 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 import qtsxl
 from qtsxl.addins.calc.build import WORKER
+from qtsxl.catalogue import all_models
 from qtsxl.cells.functions import all_functions
 from tests.office import running_office, shared_office
 
@@ -76,11 +77,10 @@ def test_binding_keeps_formats_and_neighbours(opened, tmp_path):
 
 
 def test_long_text_passes_both_ways(opened):
-    with opened(
-        workbook(A1=" " * 400 + "6", A2="=MMC_WQ(A1,3,3)", A3=ArrayFormula("A3:B3", '=QTS_HELP("mmc")'))
-    ) as book:
-        assert book.value("A2") == WAIT
-        assert book.rows("A3:B3") == all_functions()["QTS_HELP"]("mmc")[:1]
+    model = max(all_models(), key=lambda model: len(model.summary))
+    cells = {"A1": " " * 400 + "6", "A2": "=MMC_WQ(A1,3,3)", "A3": f'=INDEX(QTS_HELP("{model.id}"),1,2)'}
+    with opened(workbook(**cells)) as book:
+        assert book.rows("A2:A3") == [[WAIT], [model.summary]] and len(model.summary) > 255
 
 
 def test_a_blank_cell_is_not_zero_in_an_opened_workbook(opened):
