@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from qtsxl.arrays import Array
-from qtsxl.errors import AccuracyError
+from qtsxl.numerics.deep_chain import DeepStates, too_weakly_linked
 
 _PANEL = 64
 _LEAST_PIVOT = 1e-290
+# Over more jumps than this, the chances that underflow could add up to one that matters.
+_MOST_JUMPS = 1e280
 
 
 def off_diagonal(chain: Array) -> Array:
@@ -68,7 +70,7 @@ def stationary_vector(chain: Array) -> Array:
         order = np.append(np.delete(order, len(pivots)), len(pivots))
         table, pivots, scales = _eliminate(chain[np.ix_(order, order)], np.zeros(size))
         if len(pivots) < size - 1:
-            raise _too_weakly_linked()
+            raise too_weakly_linked()
     # Exponents are kept apart: between two likely states may lie some that are less likely than 1e-308.
     mantissas, exponents = np.ones(size), np.zeros(size, dtype=np.int32)
     for state in range(size - 2, -1, -1):
@@ -90,11 +92,15 @@ class TransientStates:
 
     def __init__(self, chain: Array, exits: Array) -> None:
         self._table, self._pivots, self._scales = _eliminate(chain, exits)
-        if len(self._pivots) < len(exits):
-            raise _too_weakly_linked()
+        self._deep: DeepStates | None = None
+        with np.errstate(over="ignore"):
+            if len(self._pivots) < len(exits) or (self.totals(self._scales) > _MOST_JUMPS).any():
+                self._deep = DeepStates(np.column_stack([off_diagonal(chain), exits]))
 
     def totals(self, rewards: Array) -> Array:
         """From each state, the mean reward until the exit, earned at ``rewards`` per step or per unit of time."""
+        if self._deep:
+            return self._deep.totals(rewards)
         size, totals = len(rewards), rewards / self._scales
         for k in range(size):
             totals[k] = (totals[k] + _dot(self._table[k, :k], totals[:k])) / self._pivots[k]
@@ -104,6 +110,8 @@ class TransientStates:
 
     def occupation(self, initial: Array) -> Array:
         """The mean steps or time spent in each state until the exit, from the starting probabilities ``initial``."""
+        if self._deep:
+            return self._deep.occupation(initial)
         size, visits = len(initial), np.array(initial, dtype=float)
         for k in range(size):
             visits[k] += _dot(self._table[:k, k], visits[:k])
@@ -141,9 +149,3 @@ def _eliminate(chain: Array, exits: Array) -> tuple[Array, Array, Array]:
 def _dot(weights: Array, values: Array) -> float:
     used = weights > 0  # an infinite value without weight counts for nothing
     return float(weights[used] @ values[used])
-
-
-def _too_weakly_linked() -> AccuracyError:
-    return AccuracyError(
-        "Some states of the chain are left with a chance below 1e-290; merge them or make them absorbing."
-    )

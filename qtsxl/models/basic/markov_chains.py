@@ -71,7 +71,7 @@ Initial = Annotated[
         "Initial probabilities",
         "The chance of starting in each state; without it the chain starts in state 0.",
         Unit.PROBABILITY,
-        most=1,
+        most=1 + _SUM_TOLERANCE,
         per=STATE,
     ),
 ]
@@ -117,7 +117,10 @@ class Chain(Result):
             return self._share_of_class
         passing, entries = ~self._recurrent, self._initial * self._recurrent
         if self._initial[passing].any():
-            entries += self._until_exit(passing).occupation(self._initial[passing]) @ self._moves[passing]
+            # Only states next to a closed class count; the time in the others may be beyond 1e308.
+            entering = self._moves[passing] * self._recurrent
+            last = entering.any(axis=1)
+            entries += self._until_exit(passing).occupation(self._initial[passing])[last] @ entering[last]
         return np.bincount(labels, entries)[labels] * self._share_of_class
 
     @curve("Probability of ever reaching state j", Unit.PROBABILITY, per=FROM)

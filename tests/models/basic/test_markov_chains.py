@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -72,3 +73,39 @@ def test_a_chain_of_one_state():
 def test_refusals_give_the_cure(call, words):
     with pytest.raises(qtsxl.InputError, match=words):
         call()
+
+
+def walk(ups, downs):
+    rates = np.diag(ups, 1) + np.diag(downs, -1)
+    return rates - np.diag(rates.sum(axis=1))
+
+
+@pytest.mark.parametrize("mirrored", [False, True])
+@pytest.mark.parametrize("barrier", [0, 40])
+def test_passage_times_beside_a_trap_deeper_than_a_float(barrier, mirrored):
+    ups, downs = np.repeat([1.0, 1e10], [barrier + 1, 35]), np.repeat([1e10, 1.0], [barrier, 36])
+    descents = [1 / mpmath.mpf(downs[-1])]
+    for up, down in zip(ups[:0:-1], downs[-2::-1], strict=True):
+        descents.append((1 + descents[-1] * up) / down)
+    expected = [float(time) for time in np.cumsum([0, *descents[::-1]])]
+    assert expected[-1] == np.inf and (expected[1] < 1) == (barrier > 0)
+    order = np.arange(len(expected))[:: -1 if mirrored else 1]
+    times = qtsxl.ctmc(walk(ups, downs)[np.ix_(order, order)]).hit_time(order[0])
+    assert_allclose(times[order], expected, rtol=1e-12)
+
+
+def test_two_absorbing_ends_with_a_well_between_them_deeper_than_a_float():
+    ups, downs = np.repeat([1e10, 1.0], 40), np.repeat([1.0, 1e10], 40)
+    ups[-1] = 3
+    resistances = np.cumprod([mpmath.mpf(1), *(downs[:-1] / ups[1:])])
+    wins = [float(below / resistances.sum()) for below in np.cumsum([0, *resistances])]
+    ups[0] = downs[-1] = 0
+    chain = qtsxl.ctmc(walk(ups, downs), np.eye(81)[40])
+    assert_allclose(chain.hit_prob(80), wins, rtol=1e-12)
+    assert_allclose(chain.stationary, [1 - wins[40], *[0] * 79, wins[40]], rtol=1e-12)
+
+
+def test_a_deep_chain_with_too_many_moves_is_refused():
+    rates = np.tril(np.ones((700, 700)), -1) + np.diag(np.full(699, 1e-3), 1)
+    with pytest.raises(qtsxl.InputError, match="left with a chance below"):
+        qtsxl.ctmc(rates - np.diag(rates.sum(axis=1))).hit_time(699)
