@@ -6,8 +6,10 @@ input is taken as the decimal that prints as it, so 0.1 is one tenth.
 
 import decimal
 import itertools
+from collections import Counter
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,10 @@ WORK = Limit(
 
 _DIGITS = (250, 500, 2000)
 _UNDERFLOW = Decimal("1e-330")
+# The bits in one remainder of Euclid's algorithm at which it is given up. They grow with the number of distinct roots.
+_MOST_BITS = 100_000
+# Each root of a cluster cancels up to 17 digits, and the iteration runs out of work on a larger one than this.
+_LARGEST_CLUSTER = 40
 
 
 class _Term(NamedTuple):
@@ -51,17 +57,50 @@ def terms(coefficients: Array, starts: Array, forcing: Array, base: float, indic
 
 
 def polynomial_roots(coefficients: Array) -> Array:
-    """All roots to about 14 digits, repeated ones too, ascending by real and then by imaginary part.
-
-    Aberth's iteration refines the companion matrix's eigenvalues, with the polynomial evaluated all but exactly.
-    """
+    """All roots to about 14 digits, repeated ones too, ascending by real and then by imaginary part."""
     trimmed = np.trim_zeros(coefficients, "b")
-    degree, exact = len(trimmed) - 1, _decimals(trimmed)
+    roots, rest = [0j] * (len(coefficients) - len(trimmed)), [Fraction(value) for value in _decimals(trimmed)]
+    # Iteration crawls towards a repeated root, so the distinct roots are split off exactly, one layer at a time.
+    layers = []
+    while len(rest) > 1:
+        repeated = _repeated_part(rest)
+        layers.append(tuple(_divided(rest, repeated)[0]))
+        rest = repeated
+    for layer, count in Counter(layers).items():
+        roots += count * _refined_roots(layer)
+    return _ascending(np.array(roots))
+
+
+def _repeated_part(polynomial: list[Fraction]) -> list[Fraction]:
+    """Its monic greatest common divisor with its derivative, or 1 if that is too costly to find."""
+    degree = len(polynomial) - 1
+    divisor, remainder = polynomial, [(degree - place) * value for place, value in enumerate(polynomial[:-1])]
+    while remainder:
+        if sum(value.numerator.bit_length() + value.denominator.bit_length() for value in remainder) > _MOST_BITS:
+            return [Fraction(1)]
+        dividend, divisor = divisor, [value / remainder[0] for value in remainder]
+        remainder = _divided(dividend, divisor)[1]
+    return divisor
+
+
+def _divided(dividend: list[Fraction], monic: list[Fraction]) -> tuple[list[Fraction], list[Fraction]]:
+    """The quotient, and the remainder without leading zeros."""
+    table, length = list(dividend), len(dividend) - len(monic) + 1
+    for lead in range(length):
+        for place, value in enumerate(monic[1:], lead + 1):
+            table[place] -= table[lead] * value
+    return table[:length], list(itertools.dropwhile(lambda value: not value, table[length:]))
+
+
+def _refined_roots(polynomial: Sequence[Fraction]) -> list[complex]:
+    """Aberth's iteration from the companion matrix's eigenvalues, with the polynomial evaluated all but exactly."""
+    degree = len(polynomial) - 1
     # Starts that are equal, or mirror images, would stay so.
     nudges = np.exp(1j * np.arange(1, degree + 1))
-    roots = np.roots(trimmed) * (1 + 1e-7 * nudges) + 1e-250 * nudges
+    roots = np.roots(np.array(polynomial, dtype=float)) * (1 + 1e-7 * nudges) + 1e-250 * nudges
     moving, work = list(range(degree)), 0
-    with decimal.localcontext(_context(50 + 17 * degree)):
+    with decimal.localcontext(_context(50 + 17 * min(degree, _LARGEST_CLUSTER))):
+        exact = [Decimal(value.numerator) / value.denominator for value in polynomial]
         while moving:
             work += 4 * len(moving) * (degree + 5)
             if work > WORK.most:
@@ -73,8 +112,7 @@ def polynomial_roots(coefficients: Array) -> Array:
                 roots[index] -= step if np.isfinite(step) else 1e-7 * root * nudges[index]
                 if abs(step) <= 4e-16 * abs(root):
                     moving.remove(index)
-    tidy = [complex(_tidy(root.real, abs(root)), _tidy(root.imag, abs(root))) for root in roots]
-    return _ascending(np.array(tidy + [0j] * (len(coefficients) - len(trimmed))))
+    return [complex(_tidy(root.real, abs(root)), _tidy(root.imag, abs(root))) for root in roots]
 
 
 def _context(digits: int) -> decimal.Context:

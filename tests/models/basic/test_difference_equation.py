@@ -64,3 +64,12 @@ def test_repeated_and_ill_conditioned_roots(roots):
 def test_roots_take_the_coefficients_as_typed():
     result = qtsxl.difference_equation([1, -0.3, 0.03, -0.001], [1, 1, 1])
     assert_allclose([result.roots_real, result.roots_imag], [[0.1] * 3, [0] * 3], rtol=1e-13)
+
+
+@pytest.mark.parametrize("roots", [[1] * 50, [-1] * 30 + [0] * 2 + [1] * 45, [-2] * 3 + [0.5] * 7 + [3]])
+def test_roots_repeated_many_times(roots):
+    coefficients = np.array([Fraction(1)])
+    for root in roots:
+        coefficients = np.convolve(coefficients, [1, -Fraction(root)])
+    result = qtsxl.difference_equation(coefficients.astype(float), np.ones(len(roots)))
+    assert_allclose(result.roots_real + 1j * result.roots_imag, roots, rtol=1e-14)
