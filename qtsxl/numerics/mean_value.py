@@ -21,7 +21,7 @@ def queues_on_arrival(populations: Array, demands: Array, delays: Array) -> Arra
     Every class has customers. All mixes with the same total are solved at once, and nothing is subtracted.
     """
     classes, nodes = demands.shape
-    mixes = np.prod(populations + 1.0)
+    mixes = float(np.prod(populations + 1.0))
     MIXES.check(mixes)
     WORK.check(classes * (mixes * (nodes + _PER_MIX) + populations.sum() * _PER_CUSTOMER))
     sizes = [int(population) + 1 for population in populations]

@@ -11,7 +11,7 @@ from qtsxl.catalogue.inputs import Population
 from qtsxl.models.network.inputs import NodeServers, ServiceRates
 from qtsxl.models.network.marginals import BoundedNodes
 from qtsxl.models.network.nodes import NODE_MEANS
-from qtsxl.models.network.routing import NODES, closed_visits
+from qtsxl.models.network.routing import NODES, ROW_SLACK, closed_visits
 from qtsxl.numerics.convolution import ClosedNetwork
 
 _MEASURES = f"{NODE_MEANS} visits cycle_time log_g pn p_at_least joint_pn"
@@ -23,7 +23,7 @@ ClosedRouting = Annotated[
         "Routing",
         "Probability of going from the row's node to the column's node. Each row sums to 1.",
         Unit.PROBABILITY,
-        most=1,
+        most=1 + ROW_SLACK,
         rows=NODE,
         columns=NODE,
         square=True,

@@ -6,6 +6,7 @@ from qtsxl.arrays import Array, Values
 from qtsxl.catalogue import CLASS, NODE, Matrix, Number, NumberList, Unit
 from qtsxl.catalogue.inputs import MOST_SERVERS
 from qtsxl.errors import InputError, Limit, refuse
+from qtsxl.models.network.routing import ROW_SLACK
 from qtsxl.phrases import counted
 
 NETWORK_CLASSES = Limit(1000, "classes in a network", "merge some classes")
@@ -46,7 +47,7 @@ Routing: TypeAlias = Annotated[
         "Routing",
         "Probability of going from the row's node to the column's node. What a row lacks of 1 leaves the network.",
         Unit.PROBABILITY,
-        most=1,
+        most=1 + ROW_SLACK,
         rows=NODE,
         columns=NODE,
         square=True,

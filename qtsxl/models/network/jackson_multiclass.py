@@ -10,7 +10,7 @@ from qtsxl.errors import InputError
 from qtsxl.models.network.inputs import NETWORK_CLASSES, NodeServers, ServiceRates
 from qtsxl.models.network.nodes import NODE_MEANS, TOTALS
 from qtsxl.models.network.product_form import IndependentNodes, require_stable_nodes
-from qtsxl.models.network.routing import OpenRouting
+from qtsxl.models.network.routing import ROW_SLACK, OpenRouting
 
 ClassExternalRates = Annotated[
     Values,
@@ -28,7 +28,7 @@ StackedRouting = Annotated[
         "Routing, by class",
         "Each class's square matrix of probabilities from node (row) to node (column), stacked with class 1 on top.",
         Unit.PROBABILITY,
-        most=1,
+        most=1 + ROW_SLACK,
         columns=NODE,
         one_square_per=CLASS,
     ),

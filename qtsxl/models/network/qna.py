@@ -147,6 +147,6 @@ def qna(
     )
     require_traffic("external_rates", external_rates)
     paths = OpenRouting(routing)
-    traffic = Traffic(external_rates, external_scvs, routing, paths.flows(external_rates))
+    traffic = Traffic(external_rates, external_scvs, np.minimum(routing, 1), paths.flows(external_rates))
     require_stable_nodes(traffic.flows / service_rates, servers, paths.flow_error)
     return Decomposition(traffic, service_rates, servers, service_scvs, method, klb)

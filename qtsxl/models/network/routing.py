@@ -10,7 +10,7 @@ from qtsxl.numerics.markov_chain import can_reach, stationary_vector
 NODES = Limit(3000, "nodes in a network", "merge some nodes")
 
 # How far a typed row may miss a sum of 1, and the least shortfall that is a way out and not rounding.
-_ROW_SLACK = 1e-9
+ROW_SLACK = 1e-9
 _LEAST_EXIT = 1e-12
 
 
@@ -21,7 +21,7 @@ def exit_probabilities(routing: Array, first_row: int = 1) -> Array:
     """
     NODES.check(len(routing))
     sums = routing.sum(axis=1)
-    for row in np.flatnonzero(sums > 1 + _ROW_SLACK)[:1]:
+    for row in np.flatnonzero(sums > 1 + ROW_SLACK)[:1]:
         raise InputError(
             f"Row {row + first_row} of routing sums to {sums[row]:.12g}; make its probabilities sum to at most 1."
         )
@@ -54,7 +54,7 @@ def closed_visits(routing: Array) -> Array:
     """Visits to each node per visit to node 1. Every row must sum to 1, and every node must lead to every other."""
     NODES.check(len(routing))
     sums = routing.sum(axis=1)
-    for row in np.flatnonzero(abs(sums - 1) > _ROW_SLACK)[:1]:
+    for row in np.flatnonzero(abs(sums - 1) > ROW_SLACK)[:1]:
         raise InputError(
             f"Row {row + 1} of routing sums to {sums[row]:.12g}; nobody leaves a closed network, so make it sum to 1."
         )

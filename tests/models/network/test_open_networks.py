@@ -160,3 +160,13 @@ def test_a_curve_refuses_a_node_that_is_not_there():
         network.pn(3, 0)
     with pytest.raises(qtsxl.InputError, match="counts has 3 values where 2 are needed"):
         network.joint_pn([0, 0, 0])
+
+
+def test_a_certain_move_may_be_rounded_to_just_above_1():
+    certain = 0.1 * 3 / 0.3
+    assert certain > 1
+    tandem = [[0, certain], [0, 0]]
+    assert qtsxl.jackson([1, 0], [2, 3], tandem).L == pytest.approx([1, 0.5])
+    assert qtsxl.jackson_multiclass([[1, 0]], [2, 3], tandem).L == pytest.approx([1, 0.5])
+    assert qtsxl.qna([1, 0], [2, 3], tandem, 1, 0, 0).arrival_scv.tolist() == [0, 0]
+    assert qtsxl.closed(1, [1, 3], [[0, certain], [1, 0]]).L == pytest.approx([0.75, 0.25])
