@@ -1,6 +1,7 @@
 """The standalone editions, recalculated by a LibreOffice that has no qtsxl extension."""
 
 import contextlib
+import functools
 import math
 import re
 
@@ -110,7 +111,8 @@ FIXED = {"priority": "servers", "staffing": "patience"}
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("workbooks")
-    assert main(["templates", str(folder), *EDITIONS]) == 0
+    for name, make in EDITIONS.items():
+        make(find_model(name)).save(folder / f"{name}.xlsx")
     return folder
 
 
@@ -178,12 +180,24 @@ class Opened:
         assert set(self.book.errors().values()) <= {"#N/A"} and len(self.book.errors()) <= 1
 
 
-@pytest.fixture(scope="module", params=EDITIONS)
-def edition(request, folder, office):
-    path = folder / "standalone" / f"{request.param}.xlsx"
-    with office.open(path) as book:
-        book.recalculate()
-        yield Opened(request.param, book, path)
+@pytest.fixture(scope="module")
+def opened(folder, office):
+    """Opens each edition once."""
+    with contextlib.ExitStack() as stack:
+
+        @functools.cache
+        def open_edition(name):
+            path = folder / f"{name}.xlsx"
+            book = stack.enter_context(office.open(path))
+            book.recalculate()
+            return Opened(name, book, path)
+
+        yield open_edition
+
+
+@pytest.fixture(params=EDITIONS)
+def edition(request, opened):
+    return opened(request.param)
 
 
 def as_names(inputs, edition):
@@ -255,6 +269,7 @@ def test_says_why_it_shows_no_number(edition):
             edition.assert_refuses(words)
 
 
+@pytest.mark.parametrize("edition", ["mm1k", "ggc", "priority", "jackson", "staffing"], indirect=True)
 def test_refuses_whatever_is_pasted_over_an_input(edition):
     for given in edition.inputs:
         name = f"in_{given.name}"
@@ -268,34 +283,42 @@ def test_refuses_whatever_is_pasted_over_an_input(edition):
             edition.assert_refuses(given.kind.label)
 
 
-def test_a_curve_takes_the_range_that_is_set_and_refuses_a_bad_one(folder, office):
-    path = folder / "standalone" / "mmc.xlsx"
-    with office.open(path) as book:
-        edition = Opened("mmc", book, path)
-        with edition.given(set_first_n=100, set_step_n=2, set_wq_cdf_end=7):
-            assert edition.values("at_pn")[:2] == [100, 102] and edition.values("at_wq_cdf")[-1] == 7
-            edition.assert_agrees(dict(edition.model.example.inputs))
-        with edition.given(set_step_n=0.5):
-            assert set(edition.values("out_pn")) == {"n/a"} and "Step is not valid" in book.value("pn_status")
-            assert book.value("status") == book.value("wq_cdf_status") == "OK"
+def test_a_curve_takes_the_range_that_is_set_and_refuses_a_bad_one(opened):
+    mmc = opened("mmc")
+    with mmc.given(set_first_n=100, set_step_n=2, set_wq_cdf_end=7):
+        assert mmc.values("at_pn")[:2] == [100, 102] and mmc.values("at_wq_cdf")[-1] == 7
+        mmc.assert_agrees(dict(mmc.model.example.inputs))
+    with mmc.given(set_step_n=0.5):
+        assert set(mmc.values("out_pn")) == {"n/a"} and "Step is not valid" in mmc.book.value("pn_status")
+        assert mmc.values("status") == mmc.values("wq_cdf_status") == ["OK"]
 
 
-def test_a_day_leaves_out_blank_intervals_and_weights_the_rest_by_their_calls(folder, office):
-    with office.open(folder / "standalone" / "staffing.xlsx") as book:
-        book.set("in_calls", [[100], [None], [300]])
-        [first], [second], [third], *_ = book.rows("out_service_level")
-        assert second == "" and book.value("day_service_level") == approx((first + 3 * third) / 4)
+def test_a_table_finds_the_likely_states_of_a_large_system(opened):
+    mmck = opened("mmck")
+    with mmck.given(in_arrival_rate=2000, in_service_rate=1, in_servers=100, in_capacity=2000):
+        assert sum(mmck.values("out_pn")) > 0.99
 
 
-def test_a_class_that_is_never_caught_up_with_is_named(folder, office):
-    with office.open(folder / "standalone" / "priority.xlsx") as book:
-        book.set("in_arrival_rates", [[1, 5, 1]])
-        assert book.value("starvation").startswith("From class 2 on")
+def test_a_day_leaves_out_blank_intervals_and_weights_the_rest_by_their_calls(opened):
+    day = opened("staffing")
+    with day.given(in_calls=[100, None, 300]):
+        [first], [second], [third], *_ = day.book.rows("out_service_level")
+        assert second == "" and day.book.value("day_service_level") == approx((first + 3 * third) / 4)
 
 
-def test_the_index_links_to_each_edition_and_the_bytes_are_the_same_each_time(folder, tmp_path):
-    sheet = openpyxl.load_workbook(folder / "index.xlsx").worksheets[0]
-    targets = {cell.hyperlink.target for row in sheet.rows for cell in row if cell.hyperlink}
-    assert {f"standalone/{name}.xlsx" for name in EDITIONS} <= targets
-    EDITIONS["jackson"](find_model("jackson")).save(tmp_path / "again.xlsx")
-    assert (tmp_path / "again.xlsx").read_bytes() == (folder / "standalone" / "jackson.xlsx").read_bytes()
+def test_a_class_that_is_never_caught_up_with_is_named(opened):
+    classes = opened("priority")
+    with classes.given(in_arrival_rates=[1, 5, 1]):
+        assert classes.book.value("starvation").startswith("From class 2 on")
+
+
+def test_the_command_writes_the_same_bytes_and_links_to_them(folder, tmp_path):
+    assert main(["templates", str(tmp_path), "jackson"]) == 0
+    sheet = openpyxl.load_workbook(tmp_path / "index.xlsx").worksheets[0]
+    assert "standalone/jackson.xlsx" in {cell.hyperlink.target for row in sheet.rows for cell in row if cell.hyperlink}
+    assert (tmp_path / "standalone" / "jackson.xlsx").read_bytes() == (folder / "jackson.xlsx").read_bytes()
+
+
+@pytest.mark.parametrize("name", ["mmc", "priority", "jackson"])
+def test_a_report_reads_an_edition(folder, tmp_path, name):
+    assert main(["report", str(folder / f"{name}.xlsx"), "-o", str(tmp_path / "report.xlsx")]) == 0

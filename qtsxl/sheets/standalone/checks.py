@@ -43,7 +43,7 @@ def read_single(working: Working, given: Input) -> None:
         value, default, wanted, valid = cell, given.default_text, allowed(kind), admits(kind, cell)
     if not given.required:
         value, valid = f'IF({cell}="",{default},{value})', f'IF({cell}="",TRUE,{valid})'
-    working.check(f"{kind.label} is valid", valid, f"{kind.label} is blank or not valid; give {wanted}.")
+    working.check(kind.label, valid, f"{kind.label} is blank or not valid; give {wanted}.")
     working.step(given.name, kind.label, value)
 
 
@@ -54,7 +54,7 @@ def read_entries(working: Working, table: Table, given: Input, cell: str, entry:
     valid = f"IFERROR({admits(kind, cell)},FALSE)"
     table.column(name, f"{kind.label}, as typed", f'IF(IFERROR({cell}="",FALSE),"",IF({valid},{cell},"invalid"))')
     working.check(
-        f"{kind.label} are valid",
+        kind.label,
         f'COUNTIF({name},"invalid")=0',
         f'{kind.label}: the entry for {entry} {{MATCH("invalid",{name},0)}} is not valid; give {allowed(kind)}.',
     )
@@ -78,7 +78,7 @@ def read_lists(
         label, typed, last = given.kind.label, f"typed_{given.name}", f"last_{given.name}"
         lengths = f"OR({last}{'=' if given.required else '<='}1,{last}=places_in_use)"
         working.check(
-            f"{label} are complete",
+            f"{label}, no entry missing",
             f"AND({lengths},{ACROSS}-COUNTBLANK({typed})={last})",
             f"{label}: an entry is blank; give one for each {axis.name} up to {axis.name} {{places_in_use}},"
             " or only the first, to stand for all.",

@@ -25,7 +25,8 @@ class Curves:
 
     def __init__(self, edition: Edition) -> None:
         self._edition, self._working = edition, edition.working
-        self._sheet = Sheet(edition.book, edition.model, "Curves", [22] * 3, 30)
+        width = 3 if "arrival_pn" in edition.measures else 2
+        self._sheet = Sheet(edition.book, edition.model, "Curves", [28] * width, 30)
         self._sheet.page.title(
             "Curves", f"{edition.model.title}. The tables follow the inputs; fill in a yellow cell to overrule them."
         )
@@ -33,7 +34,7 @@ class Curves:
     def start(self, title: str) -> None:
         """Begin a table. Checks made from here on belong to it."""
         self._sheet.section(title)
-        self._top = self._sheet.row
+        self._title, self._top = title, self._sheet.row
         self._working.section(f"Curves: {title[0].lower()}{title[1:]}")
         self._working.verdict = "status"
 
@@ -42,12 +43,12 @@ class Curves:
         sheet, cell = self._sheet, f"set_{name}"
         sheet.page.put(sheet.row, LABELS, sheet.with_unit(kind.label, kind.unit), style.LABEL)
         area = sheet.page.put(sheet.row, VALUES, None, style.INPUT)
-        sheet.page.put(sheet.row, VALUES + 1, "Leave it blank to have it chosen for you.", style.REMARK, 2)
+        sheet.page.put(sheet.row, VALUES + 1, "Automatic while blank.", style.REMARK, sheet.columns - 1)
         sheet.row += 1
         validate(area, Input(name, kind))
         self._edition.book.name(cell, area)
         complaint = f"{kind.label} is not valid; clear it, or give {allowed(kind)}."
-        self._working.check(f"{kind.label} is valid", f'IF({cell}="",TRUE,{admits(kind, cell)})', complaint)
+        self._working.check(kind.label, f'IF({cell}="",TRUE,{admits(kind, cell)})', complaint)
         self._working.step(name, kind.label, f'IF({cell}="",{automatic},{cell})')
 
     def by_count(self, span: tuple[str, str], **formulas: str) -> None:
@@ -88,7 +89,7 @@ class Curves:
         for measure, column in zip(measures, columns, strict=True):
             edition.book.name(f"out_{measure.name}", column)
             edition.book.name(f"at_{measure.name}", x)
-        titles = labels[0], x_title, sentence_case(measures[0].unit.value)
+        titles = measures[0].marked(self._title), x_title, sentence_case(measures[0].unit.value)
 
         def plot() -> Plot:
             return Plot(kind, *titles, Data.of(x), [Data.of(columns[0])], y_most=1 if kind == "curves" else None)

@@ -104,10 +104,8 @@ class Edition:
         sheet.line(
             f'"{NO_VALUE}" marks a result that is infinite, too large to hold, or not defined. {units}', style.NOTE
         )
-        for table in self.working.tables:
-            table.finish()
-        self.working.sheet.page.print_on_one_page(self.working.sheet.row)
         calculate(self.book)
+        self.working.finish()
         top = 4
         for plot in self.plots:
             area = sheet.chart_area(top)
@@ -117,6 +115,8 @@ class Edition:
             plot().draw(area)
         sheet.page.print_on_one_page(max(top, sheet.row))
         workbook = self.book.workbook
+        for page in self.book.pages:
+            page.sheet.print_options.horizontalCentered = True
         for place, title in enumerate(title for title in _SHEET_ORDER if title in workbook):
             workbook.move_sheet(title, place - workbook.sheetnames.index(title))
         return self.book

@@ -91,4 +91,4 @@ def state_probability(servers: str = "servers") -> str:
 
 def likely_states(servers: str = "servers") -> tuple[str, str]:
     """The least and the greatest number present that a table should show, after ``write_erlang_c``."""
-    return "load-4*SQRT(load)", f"IF(erlang_c>0.005,{servers}+LN(0.005/erlang_c)/log_rho,load+4*SQRT(load))"
+    return "load-4*SQRT(load)", f"IF(erlang_c>0.01,{servers}+LN(0.01/erlang_c)/log_rho,load+4*SQRT(load))"

@@ -8,7 +8,7 @@ from qtsxl.sheets.standalone.checks import BEYOND, LEAST_GAP, USE_ADD_IN, read_l
 from qtsxl.sheets.standalone.curves import Curves
 from qtsxl.sheets.standalone.edition import Edition
 from qtsxl.sheets.standalone.erlang import MOST_LOAD, Poisson
-from qtsxl.sheets.standalone.working import LEAVE_ALONE, Table, Working, provided
+from qtsxl.sheets.standalone.working import DECIMALS, LEAVE_ALONE, Table, Working, provided
 from qtsxl.sheets.templates.layout import ACROSS, LABELS, VALUES, Sheet
 
 MOST_VISITS = 100_000
@@ -82,7 +82,9 @@ def _write_elimination(working: Working, nodes: Table) -> Area:
         for node, row in zip(_NODES, texts, strict=True):
             page.put(sheet.row, LABELS, f"From node {node}", style.LABEL)
             values = enumerate((provided(working.verdict, text, "") for text in row), VALUES)
-            cells.append([page.put(sheet.row, column, value, style.NUMBER).local for column, value in values])
+            cells.append(
+                [page.put(sheet.row, column, value, style.NUMBER, 1, DECIMALS).local for column, value in values]
+            )
             sheet.row += 1
         return cells
 
@@ -92,7 +94,7 @@ def _write_elimination(working: Working, nodes: Table) -> Area:
     for k in range(ACROSS):
         page.put(sheet.row, LABELS, f"Not returning to node {k + 1}", style.LABEL)
         onward = provided(working.verdict, "+".join(paths[k][k + 1 :]), "")
-        escapes.append(escape := page.put(sheet.row, VALUES, onward, style.RESULT))
+        escapes.append(escape := page.put(sheet.row, VALUES, onward, style.RESULT, 1, DECIMALS))
         sheet.row += 1
         through = [
             [f"{direct}+IF({escape.local}>0,{row[k]}*{paths[k][to]}/{escape.local},0)" for to, direct in enumerate(row)]
@@ -108,7 +110,7 @@ def _write_elimination(working: Working, nodes: Table) -> Area:
         "Node {MATCH(0,escape,0)} has no path out of the network; make its row of Routing, or that of a node it leads"
         " to, sum to less than 1."
     )
-    working.check("every node has a path out", "IFERROR(MIN(escape),1)>0", complaint)
+    working.check("every node has a path out", "MIN(escape)>0", complaint)
     complaint = f"{BEYOND} a customer visits a node over {MOST_VISITS:,} times; make leaving likelier, or {USE_ADD_IN}"
     working.check("the visits can be counted", f"MAX(later_visits)<={MOST_VISITS}", complaint)
     return later_visits
@@ -148,10 +150,8 @@ def _write_means(nodes: Table) -> None:
 
 def _write_chosen_node(edition: Edition) -> None:
     working, curves = edition.working, Curves(edition)
-    curves.start("Number at one node: the busiest, unless you choose")
-    curves.setting(
-        "node", Number("Node", "The node that the table is for.", least=1, most=ACROSS, whole=True), "busiest"
-    )
+    curves.start("Number at node 1, or the node chosen on the Curves sheet")
+    curves.setting("node", Number("Node", "The node that the table is for.", least=1, most=ACROSS, whole=True), "1")
     working.check(
         "the node is in use", "node<=places_in_use", "Node is not in the network; give at most {places_in_use}."
     )

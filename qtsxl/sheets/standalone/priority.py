@@ -1,5 +1,7 @@
 """The edition of priority classes at one server."""
 
+from dataclasses import replace
+
 from qtsxl.catalogue import CLASS, Model
 from qtsxl.sheets import style
 from qtsxl.sheets.book import Book
@@ -23,7 +25,7 @@ _UNUSED = {"arrival_rates": 0, "service_rates": 1, "service_scvs": 1}
 
 
 def priority(model: Model) -> Book:
-    edition = Edition(without(model, "servers"), _SUMMARY)
+    edition = Edition(replace(without(model, "servers"), title="Priority classes sharing one server"), _SUMMARY)
     working = edition.working
     classes = working.table("Classes", "The working for each class.", "place", "Class", range(1, ACROSS + 1))
     read_lists(working, classes, [edition.inputs[name] for name in _UNUSED], CLASS, _UNUSED)

@@ -67,6 +67,7 @@ def mmc(model: Model) -> Book:
         Wq_delayed="1/drain_rate",
         busy_period=f"IF(load<0.0001,{series},(1-out_p0)/out_p0/load)/service_rate",
     )
+    working.section("Time in system")
     working.step("slower_rate", "Lesser of the rates of waiting and of service", "MIN(drain_rate,service_rate)")
     working.step("rate_gap", "Their difference, kept above 0", "MAX(ABS(drain_rate-service_rate),slower_rate*1E-20)")
     curves = Curves(edition)

@@ -16,6 +16,7 @@ from qtsxl.sheets.templates.calls import NO_VALUE
 from qtsxl.sheets.templates.layout import LABELS, VALUES, Sheet
 
 LEAVE_ALONE = "Nothing on this sheet needs changing."
+DECIMALS = "[=0]0;[<0.0001]0.00E+00;#,##0.000000"
 _COLUMN_WIDTH = 14
 _PRINTED_ROWS = 50
 
@@ -29,14 +30,24 @@ def provided(verdict: str, text: str, otherwise: str = NO_VALUE) -> Formula:
     return formula(f'IF({verdict}="OK",{text},"{otherwise}")' if verdict else text)
 
 
+def _format_to_suit(name: str, column: Area) -> None:
+    """Six decimals, unless the example's values are all whole. Only logarithms can be negative."""
+    numbers = [value for value in column.flat() if not isinstance(value, str)]
+    if any(value % 1 for value in numbers):
+        number_format = "#,##0.000000" if name.startswith("log_") else DECIMALS
+        for row in range(column.row, column.row + column.height):
+            column.page.sheet.cell(row, column.column).number_format = number_format
+
+
 class Working:
     def __init__(self, book: Book, model: Model) -> None:
         self.book = book
-        self.sheet = Sheet(book, model, "Working", [15, 20, 84], 52, charts=False)
+        self.sheet = Sheet(book, model, "Working", [17, 20, 84], 52, charts=False)
         self.sheet.page.title("Working", f"{model.title}. {LEAVE_ALONE}")
         #: The cell of the latest check.
         self.verdict = ""
-        self.tables: list[Table] = []
+        self._tables: list[Table] = []
+        self._steps: list[tuple[str, Area]] = []
 
     def section(self, title: str) -> None:
         self.sheet.section(title)
@@ -65,6 +76,7 @@ class Working:
         page.put(row, VALUES + 1, name, style.REMARK)
         page.put(row, VALUES + 2, text, style.REMARK)
         self.sheet.row += 1
+        self._steps.append((name, area))
         if name:
             self.book.name(name, area)
         return area
@@ -73,8 +85,16 @@ class Working:
         """A new sheet, whose first column has this name and label and holds the numbers."""
         table = Table(self, title, purpose, len(numbers))
         table.add(name, label, numbers)
-        self.tables.append(table)
+        self._tables.append(table)
         return table
+
+    def finish(self) -> None:
+        """Once the book has been calculated."""
+        for name, step in self._steps:
+            _format_to_suit(name, step)
+        for table in self._tables:
+            table.finish()
+        self.sheet.page.print_on_one_page(self.sheet.row)
 
 
 class Table:
@@ -117,6 +137,8 @@ class Table:
         self.page.highlight(rows, f"$B{self._TOP}>{last}", style.RULE)
 
     def finish(self) -> None:
+        for column, name in enumerate(self._letters, LABELS):
+            _format_to_suit(name, Area(self.page, self._TOP, column, self.height))
         self._widen(max(1.5, 110 - sum(self.page.widths)))
         sheet, printed = self.page.sheet, min(self.height, _PRINTED_ROWS)
         partly = f" Only the first {printed} of its {self.height:,} rows print." * (printed < self.height)
