@@ -59,7 +59,9 @@ class Poisson:
 
     def erlang_c(self, servers: str) -> str:
         busy = self.all_busy(servers)
-        return f"{busy}/({busy}+{self.at_most(f'{servers}-1')})"
+        # Far above the mean the sum is 1 to the last digit, and skipping it keeps a sheet of these quick.
+        far = f"OR({self.mean}=0,{servers}>{self.mean}+9*SQRT({self.mean})+20)"
+        return f"{busy}/({busy}+IF({far},1,{self.at_most(f'{servers}-1')}))"
 
 
 def write_load(working: Working) -> None:
