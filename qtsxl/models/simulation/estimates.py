@@ -10,35 +10,46 @@ from qtsxl.catalogue import Axis, Result, Unit, measure
 from qtsxl.catalogue.measures import MeasureAttribute
 from qtsxl.catalogue.terms import USUAL_MEASURES
 from qtsxl.errors import NotApplicableError
+from qtsxl.models.simulation.runs import Experiment
 from qtsxl.numerics.simulation.outcome import Outcome
 
-_MEANS = ("L", "Lq", "W", "Wq", "L_total", "W_total")
+NUMBERS, TIMES = ("L", "Lq", "L_total"), ("W", "Wq", "W_total")
 
-# A shorter run is taken for a study of the start, which is not expected to look like a steady state.
-_LONG_RUN = 10_000
 _MOST_IMBALANCE = 1.25
 
 
 class Estimates(Result):
-    """``endless_wait`` says that the true mean wait is infinite, however finite the run's."""
+    """``endless_wait`` says that the true mean wait is infinite, however finite the run's. ``slow_to_settle`` names the
+    means that are in doubt if the run misses Little's law.
+    """
 
-    def __init__(self, outcome: Outcome, customers: int, endless_wait: bool) -> None:
+    def __init__(
+        self, outcome: Outcome, run: Experiment, endless_wait: bool, slow_to_settle: tuple[str, ...] = NUMBERS + TIMES
+    ) -> None:
         self._outcome = outcome
-        self._doubt = None
-        if endless_wait:
-            self._doubt = "so heavy a tail of service times makes the mean wait infinite; use a larger shape"
-        elif customers >= _LONG_RUN and not 1 / _MOST_IMBALANCE <= np.median(outcome.balances) <= _MOST_IMBALANCE:
-            self._doubt = "the run is far from a steady state (Little's law fails); raise customers or lower the load"
+        self._doubts: dict[str, str] = {}
+        if endless_wait and not run.studies_start:
+            doubt = "so heavy a tail of service times makes the mean wait infinite; use a larger shape"
+            self._doubts = dict.fromkeys(NUMBERS + TIMES, doubt)
+        elif run.should_settle and _unsettled(outcome.balances):
+            doubt = "the run is far from a steady state (Little's law fails); raise customers or lower the load"
+            self._doubts = dict.fromkeys(slow_to_settle, doubt)
 
     def _mean(self, name: str, per: Axis | None = None) -> Numbers:
-        if self._doubt and name in _MEANS:
-            raise NotApplicableError(f"{name} has no estimate, since {self._doubt}.")
+        if name in self._doubts:
+            raise NotApplicableError(f"{name} has no estimate, since {self._doubts[name]}.")
         return _known(self._outcome.estimate(name)[0], name, per, "no replication measured it; raise customers")
 
     def _halfwidth(self, name: str, per: Axis | None) -> Numbers:
         self._mean(name, per)
         fault = "it needs two replications that measured it; raise replications or customers"
         return _known(self._outcome.estimate(name)[1], f"{name}_halfwidth", per, fault)
+
+
+def _unsettled(balances: list[float]) -> bool:
+    # Replications that agree exactly had nothing random in them, and their figures are those of the one possible run.
+    certain = len(balances) > 1 and min(balances) == max(balances)
+    return not (certain or 1 / _MOST_IMBALANCE <= np.median(balances) <= _MOST_IMBALANCE)
 
 
 def _known(values: Numbers, name: str, per: Axis | None, fault: str) -> Numbers:

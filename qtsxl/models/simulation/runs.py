@@ -25,6 +25,9 @@ SETUPS_IN_CELL = Limit(20_000, "replications times classes or nodes in a cell", 
 # own length, but less where many replications would together pass the limit.
 _USUAL_OVERTIME, _LEAST_OVERTIME = 2e7, 1e5
 
+# A shorter run is not expected to look like a steady state.
+_LONG_RUN = 10_000
+
 ServersOrNoLimit: TypeAlias = Annotated[
     Whole,
     Number(
@@ -96,6 +99,9 @@ class Experiment:
             )
         self._executor = executor
         workers = None if workers is None else _WORKERS.check("workers", workers)
+        #: Whether the run was cut to show what follows an empty start, and not a steady state.
+        self.studies_start = warmup == 0 or (warmup is not None and customers < _LONG_RUN)
+        self.should_settle = customers >= _LONG_RUN and not self.studies_start
         warmup = customers // 10 if warmup is None else warmup
         each = round((warmup + customers) * min(visits, 1e200)) + (placed or 0)
         limit = VISITS_IN_CELL if in_cell.get() else VISITS

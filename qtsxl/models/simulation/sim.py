@@ -13,7 +13,7 @@ from qtsxl.catalogue.inputs import AtCount, AtLevel, AtTime, CapacityOrNoLimit
 from qtsxl.catalogue.laws import Interarrival, LawOrText, Service
 from qtsxl.errors import InputError, NotApplicableError
 from qtsxl.models.simulation import checks
-from qtsxl.models.simulation.estimates import Estimates, estimated, with_halfwidths
+from qtsxl.models.simulation.estimates import NUMBERS, TIMES, Estimates, estimated, with_halfwidths
 from qtsxl.models.simulation.runs import Customers, Experiment, Replications, Seed, ServersOrNoLimit, Warmup
 from qtsxl.models.stability import require_room, require_stable
 from qtsxl.numerics.simulation.histogram import EmpiricalCdf
@@ -138,4 +138,12 @@ def sim(
 
     outcome = experiment.run(StationSystem([interarrival], [service], servers, discipline, capacity, patience))
     endless = unlimited and discipline != "ps" and checks.endless_mean_wait(service, load, servers)
-    return SimulatedStation(outcome, customers, endless)
+    return SimulatedStation(outcome, experiment, endless, _slow_to_settle(servers, capacity, discipline))
+
+
+def _slow_to_settle(servers: float, capacity: float, discipline: str) -> tuple[str, ...]:
+    if servers == capacity:
+        # Nobody waits, so the times are those of service from the start.
+        return NUMBERS
+    # The few who are overtaken for very long upset the mean times, but not the numbers present.
+    return TIMES if discipline in ("lcfs", "sjf") else NUMBERS + TIMES

@@ -95,4 +95,4 @@ def sim_classes(
 
     outcome = experiment.run(StationSystem(interarrivals, services, servers, discipline, by_class=True))
     endless = any(checks.endless_mean_wait(service, load, servers) for service in services)
-    return SimulatedClasses(outcome, customers, endless)
+    return SimulatedClasses(outcome, experiment, endless)

@@ -17,7 +17,7 @@ from qtsxl.models.network.routing import OpenRouting, closed_visits, exit_probab
 from qtsxl.models.simulation import checks
 from qtsxl.models.simulation.estimates import Estimates, estimated, with_halfwidths
 from qtsxl.models.simulation.runs import Customers, Experiment, Replications, Seed, Warmup
-from qtsxl.models.stability import require_room
+from qtsxl.models.stability import require_room, saturated
 from qtsxl.numerics.simulation.outcome import Outcome
 from qtsxl.numerics.simulation.plan import PRESENT
 from qtsxl.phrases import shown
@@ -140,12 +140,14 @@ def sim_network(
 
     system = NetworkSystem(interarrivals, services, routing, exits, servers, capacities, population or 0)
     outcome = experiment.run(system)
-    if population is None and not unlimited.all() and customers >= _LONG_ENOUGH_TO_JUDGE:
-        _refuse_growing_queue(outcome, unlimited)
+    if population is None and customers >= _LONG_ENOUGH_TO_JUDGE:
+        # A node that nothing blocks, and that could serve all the traffic if none were lost, is stable.
+        at_risk = routing[:, ~unlimited].any(axis=1) | saturated(flows * means, servers)
+        _refuse_growing_queue(outcome, unlimited & at_risk)
     # Where nobody ever goes, the times are those that a visitor would meet.
     for name, unhindered in (("W", means), ("Wq", 0.0)):
         outcome.values[name] = list(np.where(visited, outcome.values[name], unhindered))
-    return SimulatedNetwork(outcome, customers, endless)
+    return SimulatedNetwork(outcome, experiment, endless)
 
 
 def _open_traffic(
@@ -181,9 +183,9 @@ def _require_closed(routing: Array, rates: Array, means: Array, capacities: Arra
         raise InputError("services are all 0, so no time ever passes; give some node a positive service time.")
 
 
-def _refuse_growing_queue(outcome: Outcome, unlimited: Array) -> None:
+def _refuse_growing_queue(outcome: Outcome, suspects: Array) -> None:
     """With losses and blocking the loads are not known beforehand, so the run itself has to tell."""
-    for node in np.flatnonzero(unlimited & (outcome.estimate("backlog")[0] > 0.5))[:1]:
+    for node in np.flatnonzero(suspects & (outcome.estimate("backlog")[0] > 0.5))[:1]:
         raise UnstableError(
             f"Unstable: the queue at node {node + 1} did not clear for most of the run; "
             "add servers there, or room at the nodes that block it."

@@ -26,11 +26,14 @@ class Histogram:
     def add(self, times: Array, weight: float, zeros: int = 0) -> None:
         """Count these times, and as many more of 0."""
         self.atom_weights[0] += zeros * weight
-        least = times.min() if len(times) else math.inf
+        if not len(times):
+            return
+        least = times.min()
         if len(self.atoms) > 1 or least <= 0:
             places = np.searchsorted(self.atoms, times, "right") - 1
             exact = self.atoms[places] == times
-            self.atom_weights += np.bincount(places[exact], minlength=len(self.atoms)) * weight
+            counts = np.bincount(places[exact])
+            self.atom_weights[: len(counts)] += counts * weight
             times = times[~exact]
             least = times.min(initial=math.inf)
         if len(times):

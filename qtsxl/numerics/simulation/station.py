@@ -63,17 +63,19 @@ class StationSystem:
         station, classes, lines = stations[0], table(Group, len(self.services)), table(Line, 1)
         queue, displaceable = table(Entry, FIRST_ROWS + 1), table(Entry, FIRST_ROWS + 1)
         occupancy, times = np.zeros(FIRST_ROWS + 1), np.empty((2, LONGEST_BLOCK))
-        histograms = self._new_histograms()
+        histograms: dict[str, Histogram] = {}
         while not replication.advance(
             advance, stations, classes, lines, queue, displaceable, shared(occupancy), shared(times)
         ):
             if station.sojourns == LONGEST_BLOCK:
+                histograms = histograms or self._new_histograms()
                 _move_times(station, times, histograms, 1.0)
             if extra := replication.resupply(stop):
                 queue, displaceable = extended(queue, Entry, extra), extended(displaceable, Entry, extra)
                 occupancy = np.append(occupancy, np.zeros(extra))
 
-        duration, admitted = occupancy.sum(), np.float64(plan.customers - replication.run.refused)
+        refused = replication.run.refused
+        duration, admitted = occupancy.sum(), np.float64(plan.customers - refused)
         measures = group_measures(classes, duration, self._ticks.length)
         outcome.balances.append(balance(classes))
         if self.by_class:
@@ -89,7 +91,7 @@ class StationSystem:
             rho=(shares * busy).sum() / self.servers,
             p0=shares[0],
             p_wait=station.delayed / admitted,
-            p_block=replication.run.refused / plan.customers,
+            p_block=refused / plan.customers,
             p_abandon=station.abandoned / plan.customers,
         )
         if duration:

@@ -45,7 +45,7 @@ class Ticks:
 
 
 def is_discrete(law: Distribution) -> bool:
-    return law.is_whole or law.atoms is not None
+    return law.atoms is not None or law.is_whole
 
 
 def exact_values(law: Distribution) -> Array:

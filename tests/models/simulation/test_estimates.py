@@ -89,6 +89,36 @@ def test_losses_may_keep_an_overloaded_network_stable():
     assert result.rho == pytest.approx([2 / 3, 1 / 2], rel=0.02)
 
 
+def test_a_stable_node_near_saturation_is_not_called_unstable():
+    # Node 1 turns nobody away and takes no time, so node 2 is M/M/1 at a utilisation of 0.99.
+    for seed in range(5):
+        result = qtsxl.sim_network(ENTRY, ["det(0)", "exp(0.99)"], TANDEM, 1, [1, math.inf], customers=2000, seed=seed)
+        assert result.rho[1] == pytest.approx(0.99, abs=0.05)
+
+
+def test_a_study_of_the_start_keeps_its_means():
+    # Gaps of mean 1 and services of 5000 fill the servers for half the run.
+    filling = qtsxl.sim("exp(1)", "det(5000)", 10**4, customers=10_000, warmup=0)
+    assert (filling.L, filling.W) == pytest.approx((3750, 5000), rel=0.02)
+    # The second customer waits E[max(0, S − 3)] = 2/√(1 + 3), though the steady wait is infinite.
+    second = qtsxl.sim("det(3)", "pareto(1.5, 1)", customers=1, warmup=1, replications=1000)
+    assert 0.4 < second.Wq < 3
+
+
+def test_a_run_with_nothing_random_keeps_its_means():
+    # Three early customers stay for good. Every other arrival gets in, and waits for one service.
+    result = qtsxl.sim("det(1)", "det(2)", 1, 5, "lcfs", customers=10_000)
+    assert (result.L, result.W, result.Wq) == (5, 4, 2)
+
+
+def test_littles_law_spares_the_means_that_have_settled():
+    overtaken = qtsxl.sim("exp(0.5)", "exp(1)", 1, 50, "lcfs", customers=10_000)
+    weights = 2.0 ** np.arange(51)
+    assert overtaken.L == pytest.approx(np.average(range(51), weights=weights), rel=0.002)
+    filling = qtsxl.sim("exp(1)", "exp(5000)", math.inf, customers=10_000)
+    assert filling.W == pytest.approx(5000, rel=0.02) and "L" not in filling.to_dict()
+
+
 @pytest.mark.parametrize(
     ("run", "name", "reason"),
     [
