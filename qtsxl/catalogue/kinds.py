@@ -139,6 +139,10 @@ class Numeric(Kind):
 class Number(Numeric):
     """One number: a ``float``, or an ``int`` if whole and finite."""
 
+    _: KW_ONLY
+    #: For an average over what another input counts, that input. Exports leave it blank or 0 where the count is 0.
+    average_over: str | None = None
+
     def check(self, name: str, value: Any) -> Any:
         if type(value) is not float and type(value) is not int:
             if _is_sequence(value):

@@ -18,7 +18,14 @@ Interval: TypeAlias = Annotated[
     Number("Interval", "Length of the interval, such as 1800 seconds. All times share one unit.", Unit.TIME, above=0),
 ]
 HandleTime: TypeAlias = Annotated[
-    Real, Number("Handle time", "Mean time that an agent spends on a call, wrap-up included.", Unit.TIME, above=0)
+    Real,
+    Number(
+        "Handle time",
+        "Mean time that an agent spends on a call, wrap-up included.",
+        Unit.TIME,
+        above=0,
+        average_over="calls",
+    ),
 ]
 TargetTime: TypeAlias = Annotated[
     Real, Number("Target time", "A call is on time if it is answered within this, such as 20 seconds.", Unit.TIME)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qtsxl import bracketed
-from qtsxl.catalogue import Measure, Model, Result
+from qtsxl.catalogue import Measure, Model, Number, Result
 from qtsxl.catalogue.result import entries, measure_call
 from qtsxl.catalogue.rows import checked, solve_rows
 from qtsxl.catalogue.signature import bind
@@ -40,7 +40,7 @@ def solve_section(model: Model, inputs: Converted, size: int, texts: Sequence[st
     measures = {measure.name: measure for measure in model.measures}
     requests = [_request(measures[_name(text)], text) for text in dict.fromkeys(texts) if _name(text) in measures]
     section = Section(model, [OK] * size, [], inputs.fixed, inputs.varying, inputs.time_unit, bool(requests))
-    fixed, varying = inputs.fixed, inputs.varying
+    fixed, varying = inputs.fixed, _with_idle_averages(model, inputs.varying)
     if section.alone:
         fixed, varying = fixed | {name: value for name, [value] in varying.items()}, {}
     requests = requests or [Request(measure, {}) for measure in model.measures if measure.in_table]
@@ -65,6 +65,17 @@ def solve_section(model: Model, inputs: Converted, size: int, texts: Sequence[st
     for request in requests:
         section.results += _columns(request, found[id(request)], len(section.results))
     return section
+
+
+def _with_idle_averages(model: Model, varying: Mapping[str, Sequence[Any]]) -> dict[str, Sequence[Any]]:
+    """An average over no calls plays no part in the results, so any valid value may stand in for a missing one."""
+    filled = dict(varying)
+    for given in model.inputs:
+        count = given.kind.average_over if isinstance(given.kind, Number) else None
+        if count and count in varying and given.name in varying:
+            pairs = zip(varying[count], varying[given.name], strict=True)
+            filled[given.name] = [1.0 if counted == 0 and not value else value for counted, value in pairs]
+    return filled
 
 
 def input_columns(section: Section, shown: Mapping[str, Sequence[Any]] | None = None) -> list[Column]:
