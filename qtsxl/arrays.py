@@ -1,7 +1,7 @@
 """Types and helpers for code that is written once for single numbers and for arrays."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -41,3 +41,8 @@ def branch(
 def functions_for(value: Numbers) -> Any:
     """``numpy`` for an array, else ``math``, whose ``exp``, ``log`` and ``sqrt`` are far quicker on one number."""
     return np if isinstance(value, np.ndarray) else math
+
+
+def are_finite_floats(values: Sequence[Any]) -> bool:
+    """A test with no loop in Python, by which a long range of plain numbers skips being read one by one."""
+    return set(map(type, values)) == {float} and math.isfinite(sum(values))

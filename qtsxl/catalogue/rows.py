@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from qtsxl.arrays import Array
+from qtsxl.arrays import Array, are_finite_floats
 from qtsxl.catalogue.batch import Batch
 from qtsxl.catalogue.context import tracked
 from qtsxl.catalogue.kinds import Number
@@ -112,13 +112,16 @@ def _solve_together(
             rows = rows[~error.failed] if np.shape(error.failed) == rows.shape else rows[:0]
             continue
         for name, column in found.items():
-            for row, value in zip(rows.tolist(), column, strict=True):
-                answers.values[name][row] = value
+            if len(rows) == size:
+                answers.values[name] = column
+            else:
+                for row, value in zip(rows.tolist(), column, strict=True):
+                    answers.values[name][row] = value
         break
     return rows
 
 
-def _read_all(result: Any, measure: Measure, given: Mapping[str, Any], size: int) -> Sequence[Any]:
+def _read_all(result: Any, measure: Measure, given: Mapping[str, Any], size: int) -> list[Any]:
     values = getattr(result, measure.name)
     if measure.arguments:
         values = np.asarray(values(*(given[one.name] for one in measure.arguments)))
@@ -129,8 +132,8 @@ def _read_all(result: Any, measure: Measure, given: Mapping[str, Any], size: int
 
 def _as_floats(column: Sequence[Any], default: Any) -> Array:
     """NaN marks whatever is not plainly a number, which its own row will then accept or explain."""
-    if isinstance(column, np.ndarray) and column.dtype.kind in "iuf":
-        return column.astype(float)
+    if (isinstance(column, np.ndarray) and column.dtype.kind in "iuf") or are_finite_floats(column):
+        return np.array(column, dtype=float)
     blank = math.nan if default is None else default
     return np.array([v if isinstance(v, float) else _unusual(v, blank) for v in column], dtype=float)
 

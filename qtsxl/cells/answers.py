@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from qtsxl.arrays import are_finite_floats
 from qtsxl.catalogue import Measure, Model
 from qtsxl.catalogue.result import entries, measure_call, table
 from qtsxl.catalogue.rows import checked, read_measure, solve_rows
@@ -36,7 +37,7 @@ def measure_cells(model: Model, measure: Measure, arguments: Arguments) -> Any:
         for row, error in answers.errors.items():
             lines[row] = [error_cell(error)] * longest
         return lines if width == 1 else [list(line) for line in zip(*lines, strict=True)]
-    cells = [to_cell(value) for value in values]
+    cells = values if are_finite_floats(values) else [to_cell(value) for value in values]
     for row, error in answers.errors.items():
         cells[row] = error_cell(error)
     return _in_rows(cells, width)
@@ -81,4 +82,6 @@ def _single_value(model: Model, measure: Measure, arguments: Arguments) -> Any:
 
 
 def _in_rows(cells: list[Any], width: int) -> list[list[Any]]:
+    if width == 1:
+        return [[cell] for cell in cells]
     return [cells[start : start + width] for start in range(0, len(cells), width)]

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from qtsxl import bracketed
+from qtsxl.arrays import are_finite_floats
 from qtsxl.catalogue import Axis, Input, LawList, Matrix, NumberList
 from qtsxl.cells.reading import is_blank, read_cell, read_typed
 from qtsxl.errors import InputTypeError, Limit, QtsError
@@ -82,8 +84,12 @@ class Arguments:
         height, width = self.shape
         CELLS.check(height * width)
         for given, grid in grids.items():
-            rows = [[_value_or_error(given, cell) for cell in row] * (width // len(row)) for row in grid]
-            self.varying[given.name] = [value for row in rows for value in row] * (height // len(rows))
+            values = list(chain.from_iterable(grid))
+            if not are_finite_floats(values):
+                values = [_value_or_error(given, cell) for cell in values]
+            if len(grid[0]) < width:
+                values = [value for value in values for _ in range(width)]
+            self.varying[given.name] = values * (height // len(grid))
 
 
 def _as_grid(given: Input, cell: Any) -> Grid:
@@ -91,7 +97,7 @@ def _as_grid(given: Input, cell: Any) -> Grid:
         cell = cell.tolist()
     if not isinstance(cell, list | tuple):
         return [[cell]]
-    nested = [isinstance(row, list | tuple) for row in cell]
+    nested = [issubclass(kind, list | tuple) for kind in set(map(type, cell))]
     if not any(nested):
         return [cell or [None]]
     if not all(nested) or len(set(map(len, cell))) > 1:

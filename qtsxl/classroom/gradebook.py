@@ -131,7 +131,7 @@ def _question_row(key: Key, number: int, marked: Sequence[Script]) -> list[Any]:
     others = [(script.score or 0) - point for script, point in zip(scripts, points, strict=True)]
     return [
         f"Q{number}",
-        ": ".join(filter(None, key.questions[number])),
+        " — ".join(filter(None, key.questions[number])),
         statistics.fmean(points) if points else None,
         *(verdicts[verdict] for verdict in Verdict),
         statistics.correlation(points, others) if len(set(points)) > 1 and len(set(others)) > 1 else None,

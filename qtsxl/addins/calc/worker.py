@@ -6,9 +6,11 @@ import os
 import pickle
 import sys
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any
 
 from qtsxl.addins.calc.extension import ERRORS, PICKLE_PROTOCOL
+from qtsxl.arrays import are_finite_floats
 from qtsxl.cells.functions import all_functions
 
 
@@ -16,7 +18,9 @@ def answer(name: str, cells: Sequence[Any]) -> tuple[tuple[float | str, ...], ..
     function = all_functions().get(name)
     result = function(*cells) if function else "#N/A"
     rows = result if isinstance(result, list) else [[result]]
-    values = [ERRORS.get(cell, str(cell)) if isinstance(cell, str) else float(cell) for row in rows for cell in row]
+    values = list(chain.from_iterable(rows))
+    if not are_finite_floats(values):
+        values = [ERRORS.get(cell, str(cell)) if isinstance(cell, str) else float(cell) for cell in values]
     width = len(rows[0])
     return tuple(zip(*(values[column::width] for column in range(width)), strict=True))
 

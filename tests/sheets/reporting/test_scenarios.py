@@ -176,3 +176,9 @@ def test_dataframes_in_and_out(tmp_path):
             model="staffing",
             **inputs | {"interval": 1800, "target_time": "9s"},
         )
+
+
+def test_an_interval_without_calls_needs_no_handle_time(run):
+    done = run("calls,aht\n1200,90\n0,0\n0,\n60,\n", *SECONDS)
+    assert [row["agents"] for row in done.rows] == [str(AGENTS[0]), "0", "0", ""]
+    assert [row["status"] == "OK" for row in done.rows] == [True, True, True, False]
