@@ -1,5 +1,7 @@
 """An instructor's own exercises."""
 
+from pathlib import Path
+
 import pytest
 
 from qtsxl.classroom.bank import read_bank
@@ -99,3 +101,11 @@ def test_own_exercises_join_the_bank_or_replace_ours(tmp_path, capsys):
     assert len(read_bank([tmp_path])) == len(read_bank()) + 1
     assert main(["exercise", "list", "mm1", "--bank", str(tmp_path)]) == 0
     assert capsys.readouterr().out.count("A kiosk") == 2
+
+
+def test_the_manuals_exercise(tmp_path):
+    page = (Path(__file__).parents[2] / "docs" / "exercises.md").read_text("utf-8")
+    (tmp_path / "ferry.toml").write_text(page.split("```")[1].removeprefix("toml"), encoding="utf-8")
+    problem = draw(read_exercise(tmp_path / "ferry.toml"), 1)
+    busy = problem.numbers["lam"] * problem.numbers["seconds"] / 3600
+    assert problem.tasks[0].answer == pytest.approx(problem.numbers["seconds"] / 60 * busy / (1 - busy))
