@@ -42,7 +42,8 @@ def assert_same_workbook(fresh, committed):
 def test_the_committed_workbooks_are_current(tmp_path):
     assert main(["templates", str(tmp_path)]) == 0
     fresh = {path.relative_to(tmp_path) for path in tmp_path.rglob("*.xlsx")}
-    committed = {path.relative_to(WORKBOOKS) for path in WORKBOOKS.rglob("*.xlsx") if "examples" not in path.parts[-3:]}
+    committed = {path.relative_to(WORKBOOKS) for path in WORKBOOKS.rglob("*.xlsx")}
+    committed = {path for path in committed if path.parts[0] != "examples"}
     assert fresh == committed, STALE
     for path in fresh:
         assert_same_workbook(tmp_path / path, WORKBOOKS / path)
