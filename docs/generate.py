@@ -22,10 +22,19 @@ NOTICE = "<!-- Written by docs/generate.py; change the code, then run it. -->"
 
 LIMITS_INTRODUCTION = """\
 Past a limit, qtsxl refuses at once with a sentence that names it: `#NUM!` in a cell, `InputError` in Python.
-Inside the limits one scenario takes at most about five seconds, simulations aside; a range of scenarios takes their sum.
+Inside the limits one scenario takes at most about five seconds, simulations aside; several take their sum.
 
 Rates and times are 0 or lie between 1e-100 and 1e100; other numbers are at most 1e100, and counts at most 1e15.
 Any narrower range of an input stands in [the reference](reference/README.md)."""
+
+# From the lowest layer up, so that a limit stands with the code that sets it and not with code that imports it.
+LIMIT_AREAS = {
+    "Distributions": ("distributions",),
+    "Models": ("numerics", "catalogue", "models"),
+    "Cells": ("cells",),
+    "Files": ("sheets", "cli"),
+    "Classroom": ("classroom",),
+}
 
 
 def pages() -> dict[str, str]:
@@ -49,8 +58,8 @@ def _plain(text: str) -> str:
 def _index(groups: dict[Category, list[Model]]) -> Iterator[str]:
     yield "# Function reference"
     yield (
-        "A cell function takes a model's inputs in the order given, after the arguments of a curve. Every model also has"
-        " `_CHECK` and, unless it is a single formula, `_SOLVE`; see [Functions in cells](../cells.md)."
+        "A cell function takes a model's inputs in the order given, after the arguments of a curve. Every model also"
+        " has `_CHECK` and, unless it is a single formula, `_SOLVE`; see [Functions in cells](../cells.md)."
         " The `DIST_` functions are under [Distributions](../distributions.md)."
     )
     for category, models in groups.items():
@@ -111,17 +120,16 @@ def _figure(value: Any, unit: Unit) -> str:
 
 
 def _limits() -> Iterator[str]:
-    found: dict[Limit, str] = {}
-    for module in pkgutil.walk_packages(qtsxl.__path__, "qtsxl."):
-        # Calc's own Python runs this one, and only it has the modules that it imports.
-        if not module.name.endswith(".component"):
-            for value in vars(importlib.import_module(module.name)).values():
-                if isinstance(value, Limit):
-                    found.setdefault(value, module.name)
+    modules = [module.name for module in pkgutil.walk_packages(qtsxl.__path__, "qtsxl.")]
+    rows, seen = [], set[Limit]()
+    for area, packages in LIMIT_AREAS.items():
+        members = [vars(importlib.import_module(name)) for name in modules if name.split(".")[1] in packages]
+        found = {value for member in members for value in member.values() if isinstance(value, Limit)} - seen
+        rows += sorted((area, limit.of, shown(limit.most), limit.cure) for limit in found)
+        seen |= found
     yield "# Limits"
     yield LIMITS_INTRODUCTION
-    rows = sorted((limit.of, shown(limit.most), limit.cure) for limit in found)
-    yield _table(["What is limited", "At most", "Beyond it"], rows)
+    yield _table(["Area", "What is limited", "At most", "Beyond it"], rows)
 
 
 if __name__ == "__main__":
