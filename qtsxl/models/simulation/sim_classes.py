@@ -95,4 +95,7 @@ def sim_classes(
 
     outcome = experiment.run(StationSystem(interarrivals, services, servers, discipline, by_class=True))
     endless = any(checks.endless_mean_wait(service, load, servers) for service in services)
-    return SimulatedClasses(outcome, experiment, endless)
+    estimates = SimulatedClasses(outcome, experiment, endless)
+    # Every measure here is a mean, so a run whose means are withheld is refused as a whole.
+    estimates.L_total  # noqa: B018
+    return estimates

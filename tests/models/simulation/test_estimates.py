@@ -123,7 +123,6 @@ def test_littles_law_spares_the_means_that_have_settled():
     ("run", "name", "reason"),
     [
         (lambda: qtsxl.sim("exp(3)", "pareto(1.5, 1)", customers=100), "Wq", "infinite"),
-        (lambda: qtsxl.sim_classes("exp(9)", ["exp(1)", "pareto(2, 1)"], customers=100), "W", "infinite"),
         (lambda: qtsxl.sim_network("exp(3)", "pareto(1.5, 1)", [[0]], customers=100), "L", "infinite"),
         (lambda: qtsxl.sim("exp(0.5)", "exp(1)", 1, 50, "lcfs", customers=10_000), "W", "Little"),
         (lambda: qtsxl.sim_network("none", "exp(1)", RING, population=20_000, customers=10_000), "W", "Little"),
@@ -144,6 +143,7 @@ def test_a_figure_that_the_run_cannot_give_is_withheld(run, name, reason):
         (lambda: qtsxl.sim("det(0.1)", "det(0.3)", 3), UnstableError, "at least 4"),
         (lambda: qtsxl.sim("det(0)", "exp(1)", capacity=2), InputError, "interarrival has a mean of 0"),
         (lambda: qtsxl.sim("exp(1)", "pareto(1, 1)", capacity=2), InputError, "infinite mean"),
+        (lambda: qtsxl.sim_classes("exp(9)", ["exp(1)", "pareto(2, 1)"], customers=100), InputError, "wait infinite"),
         (lambda: qtsxl.sim("exp(2)", "exp(1)", discipline="ps", patience="exp(1)"), InputError, "patience"),
         (lambda: qtsxl.sim("exp(2)", "exp(1)", workers=0), InputError, "workers"),
         (lambda: qtsxl.sim("exp(2)", "exp(1)", executor="dask"), InputError, "executor"),
