@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 from qtsxl.catalogue import Input, Model
-from qtsxl.numerics.targets import FORGIVEN
 from qtsxl.sheets import style
 from qtsxl.sheets.book import Area, Book
 from qtsxl.sheets.charts import Data, Plot
@@ -24,7 +23,8 @@ CALLS = (
 # Ten halvings span 1,023 agents, which at the greatest load is over 14 standard deviations.
 _HALVINGS = 10
 _MOST_AGENTS = "1E+9"
-_FORGIVING = f"(1-{FORGIVEN:G})"
+# As in the model, a target missed only by rounding is met: 21 / 0.7 is a hair above 30 in binary.
+_FORGIVING = "(1-1E-12)"
 _SUMMARY = (
     "For each interval of a day, the fewest agents who answer the target share of calls on time without passing the"
     " occupancy limit. Calls arrive at random and are answered in order, handle times are exponential, and nobody hangs"
