@@ -6,13 +6,14 @@ from typing import Annotated
 import numpy as np
 from scipy import special
 
-from qtsxl.arrays import Array, Numbers, Real, Values, Whole, choose
+from qtsxl.arrays import Array, Numbers, Real, Values, Whole, branch, choose
 from qtsxl.catalogue import Accuracy, Category, Choice, Example, Number, NumberList, Result, Unit, measure, model
 from qtsxl.catalogue.inputs import ServiceScv
 from qtsxl.errors import InputError, refuse
 from qtsxl.models.inference.samples import OBSERVATION, Level, sample_mean, sample_scv
 from qtsxl.models.stability import saturated
 from qtsxl.numerics.erlang import loss_probability
+from qtsxl.numerics.roots import first_crossing
 from qtsxl.numerics.scalar_root import root_between
 from qtsxl.phrases import shown
 
@@ -87,8 +88,28 @@ class RatesWithLimits(Rates):
 
 
 def _gamma_ratio_quantile(upper_shape: Numbers, lower_shape: Numbers, p: Numbers) -> Numbers:
-    """An F quantile, unscaled. Inverting both beta tails keeps its digits where one count dwarfs the other."""
-    return special.betaincinv(upper_shape, lower_shape, p) / special.betainccinv(lower_shape, upper_shape, p)
+    """An F quantile below the median, unscaled. scipy's own is far off where one shape is 1,000 and the other huge."""
+    shape = np.broadcast(upper_shape, lower_shape, p).shape
+    a, b, levels = (np.broadcast_to(value, shape).ravel().astype(float) for value in (upper_shape, lower_shape, p))
+
+    def ratio(place: Array, which: Array) -> Array:
+        """From 1 to 2.1, it passes every level from 1e-17 to a half."""
+        return (a / b)[which] * np.exp(40 * np.sqrt(1 / a + 1 / b)[which] * (place - 2))
+
+    def excess(place: Array, which: Array) -> Array:
+        r = ratio(place, which)
+        below = branch(
+            r < 1,
+            lambda a, b, r: special.betainc(a, b, r / (1 + r)),
+            lambda a, b, r: special.betaincc(b, a, 1 / (1 + r)),
+            a[which],
+            b[which],
+            r,
+        )
+        return np.asarray(special.ndtri(np.clip(below, 1e-300, 0.99)) - special.ndtri(levels[which]))
+
+    places = first_crossing(excess, np.ones(len(a)), np.full(len(a), 2.1), rtol=1e-15)
+    return ratio(places, np.arange(len(a))).reshape(shape)[()]
 
 
 def _stationary_rates(

@@ -79,3 +79,13 @@ def test_welch_agrees_with_its_definition(window):
     reaches = np.minimum(np.arange(27 - window), window)
     expected = [runs[:, i - reach : i + reach + 1].mean() for i, reach in enumerate(reaches)]
     np.testing.assert_allclose(qtsxl.welch(runs, window).curve, expected, rtol=1e-12)
+
+
+@pytest.mark.parametrize("completions", [10**7, 10**9])
+def test_limits_of_rho_where_one_count_dwarfs_the_other(completions):
+    result = qtsxl.estimate_mm1(10, 10, [1000, 1000], completions)
+    for limits, level in ((result.rho_lower, 0.025), (result.rho_upper, 0.975)):
+        with mp.workdps(30):
+            share, trials = 1 - 1 / (1 + mp.mpf(limits[0])), completions + 999
+            fewer = mp.fsum(mp.binomial(trials, k) * share**k * (1 - share) ** (trials - k) for k in range(1000))
+        assert float(1 - fewer) == pytest.approx(level, rel=1e-10)
