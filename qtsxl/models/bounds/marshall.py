@@ -19,7 +19,8 @@ WORK = Limit(
 
 def marshall_root(interarrival: Distribution, service: Distribution) -> float:
     arrival_edges, service_edges = _edges(interarrival), _edges(service)
-    WORK.check((len(arrival_edges) + len(service_edges)) * (_terms(interarrival) + _terms(service)))
+    terms = 1 if _stepwise(interarrival, service) else _terms(interarrival) + _terms(service)
+    WORK.check((len(arrival_edges) + len(service_edges)) * terms)
     slack = interarrival.mean - service.mean
 
     def next_wait(wait: float) -> float:
@@ -42,6 +43,10 @@ def marshall_root(interarrival: Distribution, service: Distribution) -> float:
     return root_between(fall, low, 8 * low)
 
 
+def _stepwise(*laws: Distribution) -> bool:
+    return all(law.atoms is not None for law in laws)
+
+
 def _terms(law: Distribution) -> int:
     """How many terms one value of the cdf costs: the listed phases, if there are any."""
     lists = [value for value in law.parameters.values() if isinstance(value, tuple)]
@@ -59,5 +64,5 @@ def _edges(law: Distribution) -> Array:
 def _mean_excess(x: Distribution, x_edges: Array, shift: float, y: Distribution, y_edges: Array) -> float:
     """E[max(0, X + shift − Y)], as the integral of P(Y ≤ u < X + shift) over u."""
     edges = np.unique(np.maximum(np.concatenate([[0, shift], x_edges + shift, y_edges]), 0))
-    nodes, weights = panels(edges)
+    nodes, weights = ((edges[:-1] + edges[1:]) / 2, np.diff(edges)) if _stepwise(x, y) else panels(edges)
     return float(weights @ (y.cdf(nodes) * x.sf(nodes - shift)) + x.excess_moment(edges[-1] - shift))

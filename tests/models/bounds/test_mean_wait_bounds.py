@@ -51,6 +51,14 @@ def test_r0_solves_its_equation_for_observed_times():
     assert r0 == pytest.approx(np.maximum(r0 + services - gaps[:, None], 0).mean(), rel=1e-12)
 
 
+def test_r0_for_a_long_log_of_observed_times():
+    gaps, services = np.sort(np.random.default_rng(2).gamma(2, [[1], [0.8]], (2, 70_000)))
+    r0 = qtsxl.gg1_bounds(laws.empirical(gaps), laws.empirical(services)).r0
+    shorter = np.searchsorted(gaps, r0 + services)
+    excesses = shorter * (r0 + services) - np.append(0, np.cumsum(gaps))[shorter]
+    assert r0 == pytest.approx(excesses.mean() / len(gaps), rel=1e-10)
+
+
 def test_infinite_service_variance_gives_an_infinite_wait():
     assert qtsxl.gg1_bounds("exp(2)", "pareto(2, 1)").Wq_lower == math.inf
 
