@@ -45,7 +45,8 @@ class Ticks:
 
 
 def is_discrete(law: Distribution) -> bool:
-    return law.atoms is not None or law.is_whole
+    # In this order a geometric law is spared listing its values.
+    return law.is_whole or law.atoms is not None
 
 
 def exact_values(law: Distribution) -> Array:

@@ -79,6 +79,12 @@ def test_a_tiny_load_is_not_lost_in_the_clock():
     np.testing.assert_allclose(network.W, [1e-6, 1], rtol=1e-6)
 
 
+def test_geometric_times_too_long_to_list():
+    # In slots this short the queue is M/M/1.
+    result = qtsxl.sim("geometric(1e7)", "geometric(5e6)", customers=20_000)
+    assert abs(result.Wq - 5e6) < 2 * result.Wq_halfwidth < 1e6
+
+
 def test_an_unvisited_node_has_the_times_of_a_lone_customer():
     result = qtsxl.sim_network(ENTRY, ["exp(0.5)", "exp(7)"], np.zeros((2, 2)), customers=100)
     assert (result.L[1], result.W[1], result.Wq[1], result.W_halfwidth[1]) == (0, 7, 0, 0)
