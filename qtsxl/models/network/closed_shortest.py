@@ -20,14 +20,16 @@ class Spreads:
     """The states that can be reached from an even spread, in lexicographic order.
 
     A node gains a customer only if all the others but the sender hold as many. So none ever holds more than a top
-    count, the population over (nodes − 1) rounded up, and only so many hold that at once.
+    count, the population over (nodes − 1) rounded up. And when one reaches it, all but the sender hold top − 1 or more,
+    which leaves only so many customers to put nodes at the top.
     """
 
     def __init__(self, population: int, nodes: int) -> None:
         self._population, self._nodes = population, nodes
         self._top = -(-population // (nodes - 1))
         self._most_at_top = population - (nodes - 1) * (self._top - 1)
-        STATES.check(min(sum(map(self._count, range(self._most_at_top + 1))), 10**301))
+        self.size = sum(map(self._count, range(self._most_at_top + 1)))
+        STATES.check(min(self.size, 10**301))
 
     def _count(self, at_top: int) -> int:
         """Choose the nodes at the top, and share out among the rest what they lack of top − 1."""
@@ -95,7 +97,8 @@ def closed_shortest(population: Population, service_rates: ServiceRates, servers
     joins the other node that holds the fewest, choosing at random among equals.
 
     There is no product form. The Markov chain of all states that can be reached from an even spread is solved, and the
-    balance of every state is checked to 1e-12, relatively.
+    balance of every state is checked to 1e-12, relatively. A chain of many thousands of states is solved by iteration,
+    and may be refused where the rates differ by a factor of 10,000 or more.
     """
     service_rates, servers = same_length(NODE, service_rates=service_rates, servers=servers)
     if len(servers) < 2:

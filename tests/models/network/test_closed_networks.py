@@ -10,6 +10,7 @@ import pytest
 
 import qtsxl
 from qtsxl.errors import LimitError
+from qtsxl.models.network.closed_shortest import Spreads
 from tests.models.network.brute_force import mean, moved, near, steady_state
 
 RING_TIMES, RING_SERVERS = np.array([8, 3.6, 1.7, 0.8, 12]), [8, 4, 2, 1, 16]
@@ -171,6 +172,23 @@ def test_shortest_queue_agrees_with_its_chain(population, nodes):
     assert network.L == near(mean(chain, list))
     assert network.Lq == near(mean(chain, lambda counts: np.maximum(counts - servers, 0)))
     assert network.p_at_least(2, 1) == near(mean(chain, lambda counts: counts[1] >= 1))
+
+
+@pytest.mark.parametrize("nodes", range(2, 7))
+def test_shortest_queue_lists_exactly_the_states_that_it_can_reach(nodes):
+    for population in range(1, 3 * nodes):
+        reached = [tuple((population + node) // nodes for node in range(nodes))]
+        seen = set(reached)
+        for counts in reached:
+            for sender, receiver in itertools.permutations(range(nodes), 2):
+                if counts[sender] and counts[receiver] == min(counts[:sender] + counts[sender + 1 :]):
+                    after = moved(counts, sender, receiver)
+                    if after not in seen:
+                        seen.add(after)
+                        reached.append(after)
+        spreads = Spreads(population, nodes)
+        assert spreads.listed().tolist() == sorted(map(list, reached))
+        assert spreads.size == len(reached)
 
 
 def test_shortest_queue_at_the_limit_of_states():
