@@ -69,6 +69,8 @@ class BusyTransform:
         for _ in range(_MOST_ITERATIONS):
             miss = x * (self._idle + rate * self._tail(x)[1]) - s
             step = miss * ((x - earlier) / (miss - earlier_miss))
+            # Beside the root, Takács's step can be too small to move x and so to give a secant. The slope is near s/x.
+            step = np.where(((x == earlier) | (miss == earlier_miss)) & (abs(miss) < 1e-6 * abs(s)), miss * x / s, step)
             new = x - step
             safe = (step != 0) & (abs(new - s - rate) <= rate * (1 + 1e-9) + 1e-15 * abs(s)) & (new.real >= s.real / 2)
             new = np.where(safe, new, x - miss)

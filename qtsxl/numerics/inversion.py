@@ -46,7 +46,7 @@ class Inverse:
     At a jump the series gives the midpoint, so a jump must be subtracted beforehand or be among the ``breaks``, which
     lists those up to a given time. Bends need not be listed, but converge sooner if they are. ``ripple`` gives the
     period of a steady oscillation of f near a given time, or ``inf``: few terms would agree with each other in
-    missing it.
+    missing it. With ``slope_ripples`` only the slope of f oscillates, which moves f itself far less.
     """
 
     def __init__(
@@ -55,11 +55,12 @@ class Inverse:
         *,
         breaks: Callable[[float], Breaks] | None = None,
         ripple: Callable[[float], float] = lambda _: math.inf,
+        slope_ripples: bool = False,
         tolerance: float = 1e-7,
         most_terms: int = 2**20,
     ) -> None:
         self._transform, self._breaks, self._ripple = transform, breaks, ripple
-        self._tolerance, self._most_terms = tolerance, most_terms
+        self._slope_ripples, self._tolerance, self._most_terms = slope_ripples, tolerance, most_terms
         self._octaves: dict[int, _Octave] = {}
 
     def __call__(self, times: Array) -> Array:
@@ -84,8 +85,7 @@ class Inverse:
             at = times[open_]
             fine = octave.sum(at, terms)
             error = np.maximum(abs(fine - coarse), abs(fine - octave.sum(at, terms * 3 // 4)))
-            # A ripple that the terms cannot yet see is no larger than the change over half its period.
-            unseen = abs(octave.sum(at + period / 2, terms) - fine) if terms < ripple_terms else 0.0
+            unseen = self._ripple_bound(octave, at, period, terms, fine) if terms < ripple_terms else 0.0
             last = 2 * terms > self._most_terms
             aim = self._tolerance if last else min(max(1e-11, self._tolerance * (terms / 2**18) ** 2), self._tolerance)
             done = (error <= aim) & (unseen <= (aim if ripple_terms <= self._most_terms else self._tolerance))
@@ -97,6 +97,11 @@ class Inverse:
             values[open_[done]] = fine[done]
             open_, coarse, terms = open_[~done], fine[~done], 2 * terms
         return values + octave.broken_line(times)
+
+    def _ripple_bound(self, octave: "_Octave", times: Array, period: float, terms: int, values: Array) -> Array:
+        """A ripple that the terms cannot yet see is no larger than the change over half its period."""
+        change = octave.sum(times + period / 2, terms) - values
+        return abs(change + octave.sum(times - period / 2, terms) - values if self._slope_ripples else change)
 
 
 class _Octave:

@@ -23,8 +23,8 @@ class InvertedLaw:
     """A distribution function: ``known(t)`` plus the measure whose Laplace–Stieltjes transform is ``rest``.
 
     The rest has no mass at 0. ``breaks(reach)`` lists its jumps and its changes of slope. ``laws`` are those that the
-    transform evaluates, the service time first; sums of many services may leave a ripple until ``rippled_until``.
-    ``iterated`` says that the transform is found by iteration, and so is costly.
+    transform evaluates, the service time first; sums of many services may leave a ripple until ``rippled_until``,
+    in the density alone with ``slope_ripples``. ``iterated`` says that the transform is found by iteration, and so is costly.
     """
 
     def __init__(
@@ -35,6 +35,7 @@ class InvertedLaw:
         *,
         breaks: Callable[[float], tuple[Atoms, Atoms]] | None = None,
         rippled_until: float = 0.0,
+        slope_ripples: bool = False,
         iterated: bool = False,
     ) -> None:
         self._known, service = known, laws[0]
@@ -43,6 +44,7 @@ class InvertedLaw:
             lambda s: rest(s) / s,
             breaks=(lambda reach: _as_breaks(*breaks(reach))) if breaks else None,
             ripple=lambda t: _ripple_period(service, t) if t < rippled_until else math.inf,
+            slope_ripples=slope_ripples,
             tolerance=1e-6 if rippled_until and service.atoms else 1e-7,
             most_terms=int(min(max(4e6 / cost, 1024), 2**20)),
         )

@@ -61,8 +61,9 @@ class Workload:
             rest,
             [service],
             breaks=breaks if service.atoms else None,
-            # Only the slope has steps, and after 1,000 services they move the curve by less than 1e-9.
+            # After 1,000 services the steps of the slope move the curve by less than 1e-9.
             rippled_until=2000 * (service.residual_mean if service.tail_index > 2 else service.mean),
+            slope_ripples=True,
             iterated=True,
         )
 
