@@ -6,22 +6,29 @@ import numpy as np
 
 from qtsxl.arrays import Array
 
-_MOST_DIVISIONS = 10**6
 
+def common_step(values: Array, rounding: float = 2e-14, most_steps: float = 1e9, most_parts: float = 1e6) -> float:
+    """The greatest step of which all positive values are multiples, to a relative ``rounding``.
 
-def common_step(values: Array, rounding: float = 2e-14, most_steps: float = 1e9) -> float:
-    """The greatest step of which all positive values are multiples, to a relative ``rounding``; 0 if it is too fine."""
+    It is 0 if the greatest value would have over ``most_steps`` steps, or the least over ``most_parts``.
+    """
     values = values[values > 0]
     if not len(values):
         return 0.0
-    ratios, divisions = values / values.min(), 1
-    while divisions * ratios.max() <= most_steps:
-        multiples = ratios * divisions
+    ratios, parts = values / values.min(), 1
+    while parts <= most_parts and ratios.max() * parts <= most_steps:
+        multiples = ratios * parts
         misfits = multiples[abs(multiples - np.rint(multiples)) > rounding * multiples]
         if not len(misfits):
-            return float(values.min()) / divisions
-        finer = Fraction(misfits[0]).limit_denominator(_MOST_DIVISIONS // divisions).denominator
-        if finer == 1:
-            break
-        divisions *= finer
+            return float(values.min()) / parts
+        parts *= max(2, _denominator(misfits.min(), rounding))
     return 0.0
+
+
+def _denominator(number: float, rounding: float) -> int:
+    """That of the first convergent of the continued fraction that comes within the relative rounding."""
+    rest, previous, denominator = Fraction(number) % 1, 0, 1
+    while rest and abs(number * denominator - round(number * denominator)) > rounding * number * denominator:
+        whole, rest = divmod(1 / rest, 1)
+        previous, denominator = denominator, whole * denominator + previous
+    return denominator

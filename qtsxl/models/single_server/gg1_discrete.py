@@ -114,7 +114,8 @@ def gg1_discrete(interarrival: DiscreteInterarrival, service: DiscreteService) -
     take listed or observed values, all multiples of one step. Arrivals may coincide.
 
     The common step is found, and t is placed on it, within a relative 1e-9. Lindley's equation is then solved by a
-    Wiener-Hopf factorization by FFT, which does not slow down near saturation as iterating it would.
+    Wiener-Hopf factorization by FFT, which does not slow down near saturation as iterating it would. A constant
+    time with many digits is solved by Spitzer's sum instead.
     """
     (gaps, gap_probs), (services, service_probs) = _atoms("interarrival", interarrival), _atoms("service", service)
     require_stable_alone(arrival_rate_of(interarrival) * service.mean)

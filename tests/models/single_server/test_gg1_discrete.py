@@ -60,11 +60,21 @@ def test_a_fine_grid_that_is_nearly_a_coarse_one():
     assert fine.p_wait == pytest.approx(max(np.roots([1, 1, 1, -1]).real), rel=1e-12)
 
 
-def test_a_walk_with_two_long_steps_matches_spitzers_sum():
+@pytest.mark.parametrize("gap", [3.14, 3.1416, 3.14159])
+def test_a_walk_with_two_long_steps_matches_spitzers_sum(gap):
     customers, longs = np.arange(1, 500)[:, None], np.arange(500)
-    heights = np.maximum(4 * longs + (customers - longs) - 3.1416 * customers, 0)
+    heights = np.maximum(4 * longs + (customers - longs) - gap * customers, 0)
     expected = (stats.binom.pmf(longs, customers, 0.5) * heights / customers).sum()
-    assert qtsxl.gg1_discrete(det(3.1416), discrete([1, 4], [0.5, 0.5])).Wq == pytest.approx(expected, rel=1e-11)
+    assert qtsxl.gg1_discrete(det(gap), discrete([1, 4], [0.5, 0.5])).Wq == pytest.approx(expected, rel=1e-11)
+
+
+def test_a_constant_of_many_digits_in_heavy_traffic():
+    result = qtsxl.gg1_discrete(discrete([2, 5], [0.5, 0.5]), det(3.14159))
+    customers, shorts = np.arange(1, 1200)[:, None], np.arange(1200)
+    heights = 3.14159 * customers - 2 * shorts - 5 * (customers - shorts)
+    masses = stats.binom.pmf(shorts, customers, 0.5) * (heights > 0) / customers
+    expected = [-math.expm1(-masses.sum()), (masses * heights).sum(), (masses * heights**2).sum()]
+    assert [result.p_wait, result.Wq, result.Wq_var] == pytest.approx(expected, rel=1e-10)
 
 
 def test_nobody_waits_whatever_the_grid():
