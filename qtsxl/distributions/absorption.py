@@ -1,4 +1,8 @@
-"""Where an absorbing Markov chain is at given times, by sums and products of positive numbers only."""
+"""Where an absorbing Markov chain is at given times, by sums and products of positive numbers only.
+
+Unlike ``numerics.uniformization.transient``, this keeps its squared matrices for the many calls of a quantile search,
+and drops no small probability, so that both tails of a distribution keep their digits down to underflow.
+"""
 
 import math
 

@@ -45,12 +45,14 @@ class _Grid(NamedTuple):
     stretches: list[_Stretch]
     joined: float
     total_wait: float
+    #: The mass of those who leave, summed on its own because a small one would be lost in a difference.
+    left: float
 
 
 class BalkingWait:
     def __init__(self, rate: float, service: Distribution, patience: Distribution) -> None:
         self._rate, self._service, self._patience = rate, service, patience
-        self._service_edges, self._patience_edges = service.quadrature()[0], patience.quadrature()[0]
+        self._service_edges, self._patience_edges = _smooth_between(service), _smooth_between(patience)
         #: How much of the total wait each doubling of the range adds, relative to the one before, in the end.
         self._ratio = 2.0 ** (2 - service.tail_index - patience.tail_index)
         self._grids: dict[int, _Grid | None] = {}
@@ -61,7 +63,8 @@ class BalkingWait:
         def of(grid: _Grid) -> Array:
             admitted = grid.empty + grid.joined
             whole = grid.empty + self._rate * self._service.mean * admitted
-            return np.array([grid.empty / whole, grid.joined / whole, 1 - admitted / whole, grid.total_wait / admitted])
+            leaving = grid.left / whole if grid.left < 0.01 * whole else 1 - admitted / whole
+            return np.array([grid.empty / whole, grid.joined / whole, leaving, grid.total_wait / admitted])
 
         totals = self._refined(of, np.array([1e-9, 0, 1e-7, 0]))
         return np.maximum(totals if self._ratio < 1 else np.append(totals[:3], math.inf), 0)
@@ -116,7 +119,7 @@ class BalkingWait:
         """The approximation with this many cells in the first range, or ``None`` if they are too wide to follow w."""
         width, least_range = self._first_range() / cells, self._least_range()
         empty, joined, stretches = 1.0, np.empty(0), list[_Stretch]()
-        sums, estimate = np.zeros(2), np.zeros(2)
+        sums, estimate, left = np.zeros(2), np.zeros(2), 0.0
         ratios = np.array([self._ratio / 2, self._ratio if self._ratio < 1 else 0])
         while cells * (1 + len(stretches) // 2) <= 2 * _MOST_CELLS_IN_ALL and len(stretches) < 300:
             known, places = len(joined), np.arange(len(joined), cells)
@@ -130,18 +133,24 @@ class BalkingWait:
             work, shrunk = _solve_toeplitz(first + carried, kernel, stays / width)
             if shrunk < 1:
                 empty, joined, sums, first = empty * shrunk, joined * shrunk, sums * shrunk, first * shrunk
-                stretches = [old.scaled(shrunk) for old in stretches]
+                stretches, left = [old.scaled(shrunk) for old in stretches], left * shrunk
             stretches.append(_Stretch(width * places, np.full(len(work), width), work, first, work * stays / width))
             added = np.array([work @ stays / width, work @ (places * stays + stays_lean)])
             added[1] *= self._ratio < 1
             sums, before = sums + added, estimate
             estimate = sums + added * ratios / (1 - ratios)
-            reach = cells * width
-            if reach >= self._patience.support[1]:
-                return _Grid(empty, stretches, *sums)
-            if reach >= least_range and (abs(estimate - before) <= 1e-12 * estimate).all():
-                return _Grid(empty, stretches, *estimate)
-            joined, width = np.append(joined, stretches[-1].joined).reshape(-1, 2).sum(axis=1), 2 * width
+            left += work @ (np.diff(width * np.arange(known, cells + 1)) - stays) / width
+            reach, joined = cells * width, np.append(joined, stretches[-1].joined)
+            ended = reach >= self._patience.support[1]
+            if ended or (reach >= least_range and (abs(estimate - before) <= 1e-12 * estimate).all()):
+                joining, wait = sums if ended else estimate
+                # Those who meet work past the range leave, but for the few who join there and add work of their own.
+                excess = self._service.excess_moment(reach)
+                past = excess + np.append(0, np.cumsum(beyond[:0:-1])) + lean[::-1]
+                left += self._rate * (empty * excess + joined @ past)
+                left += (self._rate * self._service.mean - 1) * (joining - sums[0])
+                return _Grid(empty, stretches, joining, wait, left)
+            joined, width = joined.reshape(-1, 2).sum(axis=1), 2 * width
         raise AccuracyError(_TOO_LONG)
 
     def _joined_by(self, grid: _Grid, t: Array) -> Array:
@@ -161,6 +170,11 @@ class BalkingWait:
         pieces[1:][needed] = (density * self._patience.sf(y)) @ _WEIGHTS * lengths[needed]
         inside = np.diff(np.cumsum(pieces)[np.searchsorted(edges, [start[cell], t])], axis=0)[0]
         return grid.empty + np.append(0, np.cumsum(joined))[cell] + inside
+
+
+def _smooth_between(law: Distribution) -> Array:
+    """Ascending times between which a short Gauss rule integrates P(X > y), which is negligible after the last."""
+    return np.union1d(law.quadrature()[0], law.kinks)
 
 
 def _cell_integrals(law: Distribution, breaks: Array, width: float, first: int, last: int) -> tuple[Array, Array]:

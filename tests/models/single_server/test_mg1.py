@@ -77,6 +77,27 @@ def test_busy_period_of_gamma_service_is_takacs_series(scv):
     assert_allclose(qtsxl.mg1(0.99, gamma(1, scv)).busy_cdf(times), expected, rtol=0, atol=1e-9)
 
 
+def test_a_heavy_busy_period_of_exponential_services():
+    edges, root = np.append(0, np.geomspace(0.01, 1e5, 40)), math.sqrt(0.999)
+    expected = references.integral(lambda t: special.i1e(2 * root * t) * np.exp(-t * (1 - root) ** 2) / root / t, edges)
+    assert qtsxl.mg1(0.999, exp(1)).busy_cdf(1e5) == pytest.approx(expected, abs=1e-11)
+
+
+def test_a_long_last_come_wait_on_a_fine_grid():
+    # The ballot theorem gives the chance of being empty at t from the work that has arrived by then.
+    law, t, size = discrete([23, 58, 61, 110], [0.3, 0.3, 0.2, 0.2]), 64_000, 2**17
+    rate = 0.999 / law.mean
+    work = np.fft.irfft(np.exp(rate * t * (np.fft.rfft(law.masses(111), size) - 1)))[:t]
+    expected = 1.001 - work @ (1 - np.arange(t) / t)
+    assert qtsxl.mg1(rate, law, "lcfs").wq_cdf(t) == pytest.approx(expected, abs=1e-9)
+
+
+def test_nearly_constant_service_rounds_the_kink_of_md1():
+    # The slope falls by λ(1 − ρ) there, and a normal blur of width σ lowers the corner by that times σ/√(2π).
+    corner = 0.2 * math.exp(0.8) - 0.16 * 1e-4 / math.sqrt(math.tau)
+    assert qtsxl.mg1(0.8, gamma(1, 1e-8)).wq_cdf(1) == pytest.approx(corner, abs=5e-9)
+
+
 def test_a_long_busy_period_keeps_its_steps():
     n = np.arange(1, 3001)
     borel = np.cumsum(stats.poisson.pmf(n - 1, 0.999 * n) / n)

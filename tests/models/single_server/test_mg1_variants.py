@@ -89,19 +89,20 @@ def test_balking_with_exponential_service_has_a_closed_form(rate, patience):
     empty = math.exp(-peak)
     whole, admitted = empty + mass(np.ones_like), empty + mass(law.sf)
     queue = qtsxl.mg1_balking(rate, exp(1), law)
-    assert queue.Wq == pytest.approx(mass(lambda y: y * law.sf(y)) / admitted, rel=2e-7)
-    assert (queue.p0, queue.p_block) == pytest.approx((empty / whole, mass(law.cdf) / whole), rel=2e-7, abs=1e-14)
+    assert queue.Wq == pytest.approx(mass(lambda y: y * law.sf(y)) / admitted, rel=5e-9)
+    assert (queue.p0, queue.p_block) == pytest.approx((empty / whole, mass(law.cdf) / whole), rel=5e-9, abs=1e-16)
     t = edges[np.searchsorted(edges, queue.Wq)]
-    assert queue.wq_cdf(t) == pytest.approx((empty + mass(law.sf, t)) / admitted, abs=2e-7)
+    assert queue.wq_cdf(t) == pytest.approx((empty + mass(law.sf, t)) / admitted, abs=5e-9)
 
 
 @pytest.mark.parametrize(
-    "service", ["det(1)", "discrete([0.3, 1.7320508075688772], [0.5, 0.5])", "gamma(1, 5)", "pareto(1.5, 0.5)"]
+    "service",
+    ["det(1)", "discrete([0.3, 1.7320508075688772], [0.5, 0.5])", "gamma(1, 5)", "pareto(1.5, 0.5)", "uniform(0, 2)"],
 )
 def test_a_fixed_patience_cuts_off_the_wait_of_mg1(service):
     times = np.array([0, 0.3, 1, 1.7321, 2.2, math.pi])
     unlimited = qtsxl.mg1(0.9, service).wq_cdf(times)
-    assert_allclose(qtsxl.mg1_balking(0.9, service, det(math.pi)).wq_cdf(times), unlimited / unlimited[-1], atol=1e-7)
+    assert_allclose(qtsxl.mg1_balking(0.9, service, det(math.pi)).wq_cdf(times), unlimited / unlimited[-1], 0, 1e-8)
 
 
 @pytest.mark.parametrize("service", ["det(1)", "lognormal(1, 20)", "pareto(1.2, 0.2)", "uniform(0.99, 1.01)"])
@@ -109,10 +110,21 @@ def test_a_fixed_patience_cuts_off_the_wait_of_mg1(service):
 def test_exponential_patience_gives_a_series_of_products(service, rate, patience):
     products = np.cumprod(rate * parse(service).tail_transform(np.arange(1, 2000) / patience))
     expected = 1 / (1 + rate * (1 + products.sum()))
-    assert qtsxl.mg1_balking(rate, service, exp(patience)).p0 == pytest.approx(expected, rel=2e-7)
+    assert qtsxl.mg1_balking(rate, service, exp(patience)).p0 == pytest.approx(expected, rel=5e-9)
 
 
 def test_heavy_tails_on_both_sides():
     assert qtsxl.mg1_balking(0.5, "pareto(1.2, 1)", "pareto(0.5, 1)").Wq == math.inf
     # In light traffic only the first term counts, and the wait is λ∫y(1 + y)^(−2.5)dy = 4λ/3.
     assert qtsxl.mg1_balking(1e-12, "pareto(1.5, 1)", "pareto(1, 1)").Wq == pytest.approx(4e-12 / 3, rel=1e-7, abs=0)
+
+
+def test_a_rare_refusal_keeps_its_digits():
+    # With exponential service the density of the work is λ·p0·exp(λ·min(x, patience) − x).
+    lost = 0.5 * math.exp(-20)
+    assert qtsxl.mg1_balking(0.5, "exp(1)", "det(40)").p_block == pytest.approx(lost / (2 - lost), rel=1e-6, abs=0)
+
+
+def test_patience_that_is_never_reached_gives_mg1():
+    queue = qtsxl.mg1_balking(0.8, "weibull(1, 5)", "det(1e5)")
+    assert (queue.Wq, queue.p0, queue.p_block) == pytest.approx((12, 0.2, 0), rel=1e-8, abs=1e-15)
