@@ -100,8 +100,9 @@ class _Entries:
 
 def read_exercise(path: Path) -> Exercise:
     keys = "title", "model", "time_unit", "story", "setup", "require", "numbers", "inputs", "question"
+    # A guessed code page could garble the story on every student's paper.
+    text = decoded(path, read_bytes(path, FILE_BYTES), "utf-8")[0]
     try:
-        text = decoded(path, read_bytes(path, FILE_BYTES))[0]
         entries = _Entries(tomllib.loads(re.sub(r"\r\n?", "\n", text)), str(path), keys)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid TOML; correct it: {error}.") from None

@@ -131,8 +131,9 @@ def _rows(book: UserWorkbook, sheet: str, *headings: str) -> Iterator[_Row]:
 
 def read_key(path: Path) -> Key:
     book = UserWorkbook(path)
-    facts = KEY.read(book.workbook, str(path))
-    if facts is None:
+    facts = KEY.read(book.workbook, str(path)) or {}
+    # Some programs drop defined names on saving, and marking needs only the sheets.
+    if not facts and not {"answers", "students"} <= set(book.workbook.sheetnames):
         raise InputError(f"{path}: this is not a key; give the key.xlsx that 'qtsxl exercise new' wrote.")
     entries = {
         row.text("student"): Entry(Student(row.text("student"), row.text("name")), row.text("paper"))

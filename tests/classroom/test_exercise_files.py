@@ -109,3 +109,9 @@ def test_the_manuals_exercise(tmp_path):
     problem = draw(read_exercise(tmp_path / "ferry.toml"), 1)
     busy = problem.numbers["lam"] * problem.numbers["seconds"] / 3600
     assert problem.tasks[0].answer == pytest.approx(problem.numbers["seconds"] / 60 * busy / (1 - busy))
+
+
+def test_a_code_page_is_not_guessed(tmp_path):
+    (tmp_path / "kiosk.toml").write_text(OWN.replace("kiosk", "café"), encoding="cp1252")
+    with pytest.raises(InputError, match="save it again as UTF-8"):
+        read_exercise(tmp_path / "kiosk.toml")

@@ -150,6 +150,15 @@ def test_the_key_alone_decides_and_may_be_corrected(course):
     assert (course.rows["ann"]["out_of"], set(course.problems)) == (4, {"bob", "cy"})
 
 
+def test_a_key_that_has_lost_its_defined_names(course):
+    course.hand_in("ann", "ann.xlsx")
+    workbook = load_workbook(course.key)
+    workbook.defined_names.clear()
+    course.key = course.folder / "resaved.xlsx"
+    workbook.save(course.key)
+    assert course.grade()[0] == (5, "OK")
+
+
 def test_no_input_is_written_over(course, capsys):
     course.hand_in("ann", "ann.xlsx")
     paper = course.back / "ann.xlsx"
