@@ -15,7 +15,7 @@ _ROUNDING = 2e-14
 _NEGLIGIBLE = 1e-17
 _MOST_PAIRS = 250_000
 # The work of listing sums of draws, in sorted numbers. A cell of a grid costs a fifth of one, and each draw 400 more.
-_MOST_WORK = 3e6
+_MOST_WORK = 4e6
 
 
 @dataclass(frozen=True)

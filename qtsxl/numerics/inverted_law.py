@@ -24,7 +24,8 @@ class InvertedLaw:
 
     The rest has no mass at 0. ``breaks(reach)`` lists its jumps and its changes of slope. ``laws`` are those that the
     transform evaluates, the service time first; sums of many services may leave a ripple until ``rippled_until``,
-    in the density alone with ``slope_ripples``. ``iterated`` says that the transform is found by iteration, and so is costly.
+    in the density alone with ``slope_ripples``. ``iterated`` says that the transform is found by iteration,
+    and so is costly.
     """
 
     def __init__(

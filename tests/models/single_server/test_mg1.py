@@ -109,8 +109,7 @@ def test_a_busy_period_keeps_the_steps_of_rare_long_services():
     n = np.arange(1, 301)
     queue = qtsxl.mg1(0.0099, discrete([1e-7 * math.pi, 1000], [0.9, 0.1]))
     borel = np.cumsum(stats.poisson.pmf(n - 1, 0.99 * n) / n)
-    # The stated accuracy here is 1e-6; a curve that missed the steps would be 3e-6 off.
-    assert_allclose(queue.busy_cdf([299_900, 300_100]), 0.9 + 0.1 * borel[-2:], rtol=0, atol=1e-7)
+    assert_allclose(queue.busy_cdf([299_900, 300_100]), 0.9 + 0.1 * borel[-2:], rtol=0, atol=2e-9)
 
 
 def test_heavy_tail_against_talbots_method():
