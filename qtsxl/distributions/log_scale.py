@@ -125,7 +125,8 @@ class Weibull(LogScale):
         return np.where(y.real < 700, np.exp(y - np.exp(y)), 0.0)
 
     def _standard_range(self) -> tuple[float, float, float, float]:
-        return -90.0, -38.0, math.log(60 + 5 * self._spread), 0.7
+        # At a large s the transform comes from the lower tail, which is the longer in Y the narrower the law.
+        return -min(max(40 / self._spread, 90.0), 700.0), -38.0, math.log(60 + 5 * self._spread), 0.7
 
     def _hazard_sum(self, t: Array) -> Array:
         return np.exp(self._standardized(t))

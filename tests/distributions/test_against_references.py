@@ -180,3 +180,17 @@ def test_high_moments():
     assert_allclose(dist.uniform(0, 1).moment(200), 1 / 201, rtol=1e-12)
     assert_allclose(dist.uniform(0, 1).moment(30), 1 / 31, rtol=1e-12)
     assert_allclose(dist.exp(0.01).moment(300), math.factorial(300) / 100**300, rtol=1e-12)
+
+
+def test_counts_during_an_erlang_time_of_very_many_phases():
+    k = 2e9
+    none = math.exp(-k * math.log1p(5 / k))
+    assert dist.erlang(1, k).poisson_counts(5, 2)[1][1] == pytest.approx(1 - none * (1 + 5 / (1 + 5 / k)), 1e-13)
+
+
+def test_a_narrow_weibull_transform_far_out():
+    # Only the start of the cdf counts, where it is (t/scale)^shape.
+    shape, s = 25, 1e4
+    scv = math.gamma(1 + 2 / shape) / math.gamma(1 + 1 / shape) ** 2 - 1
+    law = dist.weibull(math.gamma(1 + 1 / shape), scv)
+    assert law.lst(s) == pytest.approx(math.gamma(1 + shape) / s**shape, rel=1e-9, abs=0)

@@ -64,7 +64,8 @@ def mg1_balking(arrival_rate: ArrivalRate, service: Service, patience: Patience)
     would wait, and joins only if that is within its own patience. Any load is stable.
 
     The level-crossing equation for the wait is solved on ever finer grids, with Richardson's extrapolation. The
-    relative error is usually near 1e-9, and a result whose estimated error is above 1e-6 is refused.
+    relative error is usually near 1e-9, and a result whose estimated error is above 1e-6 is refused. The fraction who
+    leave has an absolute error of about 1e-15 where it is tiny.
     """
     require_finite_mean("service", service)
     return MG1Balking(arrival_rate, service, patience)
