@@ -16,6 +16,8 @@ _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)(e[+-]?[0-9]+)?")
 _ERROR_TEXT = re.compile(r"#[A-Z/0_]+[!?]?")
 _NO_LIMIT = ("inf", "infinity", "∞")
 _FLAGS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+#: By rank, how a value fits in one cell.
+_AS_TEXT = "", ", in one cell as [1, 2]", ", in one cell as [[0, 1], [1, 0]]"
 # COM hands over the error values that xlwings has no name for, such as #SPILL!, as integers; numbers come as floats.
 _COM_ERRORS = range(-2146826288, -2146826188)
 _DAY_ZERO = datetime.datetime(1899, 12, 30)
@@ -76,7 +78,8 @@ def _read_text(given: Input, text: str) -> Any:
     if isinstance(given.kind, Numeric):
         if word.lstrip("+") in _NO_LIMIT:
             return math.inf
-        raise InputTypeError(f"{given.name} holds {described(text)}, which is not a number; give {given.kind.allowed}.")
+        cure = given.kind.allowed + _AS_TEXT[given.kind.rank]
+        raise InputTypeError(f"{given.name} holds {described(text)}, which is not a number; give {cure}.")
     return text
 
 

@@ -36,7 +36,7 @@ def build(host: str, output: Path | None, python: str | None) -> None:
 @addin.command()
 @click.argument("host", type=_HOST, required=False)
 def install(host: str | None) -> None:
-    """Install the add-in in one host or, without a host, in each that this machine can have."""
+    """Install the add-in in one host, or in each that this machine can have."""
     from qtsxl.addins.calc import install as calc
     from qtsxl.addins.calc import office_python
     from qtsxl.addins.excel import install as excel

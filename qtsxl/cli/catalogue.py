@@ -35,7 +35,7 @@ def _searched_text(model: Model) -> str:
 @click.command()
 @click.argument("name", metavar="MODEL")
 def describe(name: str) -> None:
-    """Explain a model: its inputs, measures, cell functions and method."""
+    """Explain a model's inputs, measures and method."""
     model = find_model(name)
     page = click.HelpFormatter(max_width=110)
     page.write_text(f"{model.id}: {model.title}\n\n{model.summary}")

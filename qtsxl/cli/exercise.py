@@ -26,7 +26,7 @@ _bank = click.option(
 
 @click.group()
 def exercise() -> None:
-    """Give each student their own numbers, and mark the class in one command."""
+    """Give each student their own numbers, and mark the class."""
 
 
 @exercise.command("list")
@@ -48,7 +48,7 @@ def list_exercises(topics: tuple[str, ...], banks: tuple[Path, ...]) -> None:
 @click.option("--seed", type=int, default=1, help="Chooses the numbers.")
 @_bank
 def show(topic: str, seed: int, banks: tuple[Path, ...]) -> None:
-    """Print the exercises on a topic, with sample numbers and their worked solutions."""
+    """Print a topic's exercises, with sample numbers and solutions."""
     for each in on_topic(read_bank(banks), topic):
         problem = draw(each, seed)
         click.echo(f"{each.title} ({each.id})\n{textwrap.fill(problem.story, 100)}\n")
@@ -116,7 +116,7 @@ def _tolerance(text: str) -> float:
 @click.option("--output", "-o", type=_PATH, default="gradebook.xlsx", metavar="FILE", help="The .xlsx or .csv file.")
 @click.option("--feedback", type=_PATH, metavar="FOLDER", help="Also write each student's feedback and solutions.")
 def grade(folder: Path, key: Path, output: Path, feedback: Path | None) -> int:
-    """Mark the workbooks in FOLDER and its subfolders, and write the gradebook."""
+    """Mark the workbooks under FOLDER, and write the gradebook."""
     scripts, returns = grading.grade(folder, key, output, feedback)
     listed = list(problems(scripts, returns))
     # A CSV gradebook has no sheet of problems, so they are all shown here.

@@ -33,8 +33,9 @@ _MOST_FAILURES = 5
 @click.option("--encoding", metavar="NAME", help="The encoding of a file that is not Unicode, such as cp1250.")
 @click.option("--title", metavar="TEXT", help="The report's title.")
 def report(source: Path, settings: tuple[str, ...], output: Path | None, columns: tuple[str, ...], **rest: Any) -> int:
-    """Write a report from a scenario table (CSV, TSV, xlsx), a filled-in template or a study (TOML).
+    """Solve a file of scenarios and write a report.
 
+    The file is a scenario table (CSV, TSV, xlsx), a filled-in template or a study (TOML).
     NAME=VALUE gives an input that is the same in every row, such as interval=30min or target_level=80%.
     """
     target = output or Path(f"{source.stem}-report.xlsx")

@@ -14,7 +14,10 @@ from qtsxl.sheets.templates.collection import write_templates
 @click.argument("names", metavar="[MODEL]...", nargs=-1)
 @click.option("--replace", is_flag=True, help="Also replace workbooks that have been changed.")
 def templates(folder: Path, names: tuple[str, ...], replace: bool) -> None:
-    """Write a workbook for each model, or for those named, and an index."""
+    """Write the template workbooks and their index.
+
+    Name some models to write only theirs.
+    """
     wanted = set(map(find_model, names))
     written = write_templates(folder, [model for model in all_models() if model in wanted or not names], replace)
     click.echo(f"Wrote {counted(len(written), 'workbook')}; start with {folder / 'index.xlsx'}")

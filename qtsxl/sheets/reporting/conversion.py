@@ -90,7 +90,12 @@ def _working_unit(stated: Sequence[_Use]) -> str | None:
 
 def _check_bare(bare: Sequence[_Use], stated: Sequence[_Use]) -> None:
     """Beside times that are all in seconds, a bare time is in seconds too. Beside anything else it could be either."""
-    other = next((use for use in stated if use.mark != Mark("time", "second")), None)
+    seconds = Mark("time", "second")
+    others = [use for use in stated if use.mark != seconds]
+    if any(use.feed.given.name == "handle_time" and use.mark == seconds for use in stated):
+        # An interval is in minutes by custom; a target time or a patience goes with the handle time.
+        others = [use for use in others if use.feed.given.name != "interval" or use.mark != Mark("time", "minute")]
+    other = next(iter(others), None)
     for use in bare:
         if other or use.feed.dimension != "time":
             raise _unit_wanted(use, other or stated[0])

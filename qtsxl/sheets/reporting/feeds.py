@@ -1,6 +1,7 @@
 """The cells that feed one input, read as numbers with their units."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +18,8 @@ from qtsxl.sheets.reading.workbook import UNCALCULATED, Percentage
 _DIMENSIONS = {Unit.TIME: "time", Unit.RATE: "rate", Unit.MONEY_RATE: "rate"}
 _SHARES = (Unit.FRACTION, Unit.PROBABILITY, Unit.NUMBER)
 _CLOCK = Mark("clock", "second")
+# A list without brackets, where no comma could be a decimal mark.
+_LOOSE_LIST = re.compile(r"[^,;\[]+((, |;)[^,;]+)+")
 
 
 class Reading(NamedTuple):
@@ -111,6 +114,8 @@ class Feed:
         if isinstance(cell, str):
             if cell == UNCALCULATED:
                 raise InputTypeError(f"{name} is a formula with no saved value; open the workbook and save it again.")
+            if kind.rank == 1 and _LOOSE_LIST.fullmatch(cell.strip()):
+                cell = f"[{cell.replace(';', ',')}]"
             return read_typed(self.given, cell)
         if hasattr(cell, "isoformat") or hasattr(cell, "total_seconds"):
             raise InputTypeError(f"{name} holds the date or time {cell}; give {kind.allowed}.")

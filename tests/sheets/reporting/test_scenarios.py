@@ -47,6 +47,7 @@ def test_the_forecast_example(run):
         ("calls,AHT\n1200,1.5 min\n60,202.5s\n", UNITS),
         ("calls,AHT\n,min\n1200,1.5\n60,3.375\n", UNITS),
         ("calls,AHT (s),Interval (min)\n1200,90,30\n60,202.5,30\n", (*STAFFING, "target_time=20s")),
+        ("calls,AHT (s),Interval (min)\n1200,90,30\n60,202.5,30\n", (*STAFFING, "target_time=20")),
         ("calls,aht,Target level (%)\n1200,90,80\n60,202.5,80%\n", (*SECONDS[:2], *SECONDS[3:])),
         ("Interval,calls,aht\n08:00,1200,90\n08:30,60,202.5\n", SECONDS),
         ("Interval,calls,aht\n08:00-08:30,1200,90\n08:30-09:00,60,202.5\n", SECONDS),
@@ -182,3 +183,9 @@ def test_an_interval_without_calls_needs_no_handle_time(run):
     done = run("calls,aht\n1200,90\n0,0\n0,\n60,\n", *SECONDS)
     assert [row["agents"] for row in done.rows] == [str(AGENTS[0]), "0", "0", ""]
     assert [row["status"] == "OK" for row in done.rows] == [True, True, True, False]
+
+
+def test_a_list_needs_brackets_only_where_a_comma_is_in_doubt(run):
+    done = run('arrival_rate,service_rates\n1,"[2, 5]"\n1,2;5\n1,"2, 5"\n1,"2,5"\n', "--model", "series")
+    assert [float(row["L_total"]) for row in done.rows[:3]] == pytest.approx([1 + 1 / 4] * 3)
+    assert "in one cell as [1, 2]" in done.rows[3]["status"]
