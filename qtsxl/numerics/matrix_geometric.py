@@ -14,6 +14,7 @@ from qtsxl.errors import AccuracyError, InputError, Limit
 from qtsxl.numerics.markov_chain import communicating_classes, off_diagonal, stationary_vector
 
 LEVEL_STATES = Limit(1_000, "states in one level of a quasi-birth-death chain", "use fewer phases or servers")
+REDUCTION_WORK = Limit(1.4e10, "cubed phases, summed over the rounds that find a rate matrix", "use fewer phases")
 POWER_WORK = Limit(1e11, "operations to raise a rate matrix to a power", "ask for fewer or smaller counts")
 
 #: A sum over the levels that subtracts loses as many digits as the mean level has.
@@ -58,32 +59,50 @@ def mean_drifts(level: Level) -> Iterator[tuple[float, float]]:
 
 
 def _cyclic_reduction(level: Level) -> tuple[Array, Array]:
-    """The mean time in each phase of a level before the chain first goes lower, and the limit of the rates down."""
+    """The mean time in each phase of a level before the chain first goes lower, and the net rates down from afar."""
     up, local, down = level
     descents, censored = down.sum(axis=1), local
-    for _ in range(_MOST_REDUCTIONS):
+    for done in range(_MOST_REDUCTIONS):
+        if done * len(local) ** 3 >= REDUCTION_WORK.most:
+            raise REDUCTION_WORK.error()
         # Every other level is censored out, which leaves a chain of the same kind.
         stays = mean_stays(local, up.sum(axis=1) + down.sum(axis=1))
+        stays[stays < _LEAST * stays.diagonal()] = 0.0
         rises, falls = stays @ up, stays @ down
         rises[rises < _LEAST], falls[falls < _LEAST] = 0.0, 0.0
         excursions = up @ falls
         censored = censored + excursions
         if rises.sum(axis=1).max() < 1e-17:
             return mean_stays(censored, descents), down @ falls
+        if (landing := _common_landing(falls)) is not None:
+            # Every longer excursion ends with such a fall, however near saturation the chain is.
+            far_up, far_down = up @ rises.sum(axis=1), down @ falls.sum(axis=1)
+            return mean_stays(censored + np.outer(far_up, landing), descents), np.outer(far_down - far_up, landing)
         up, local, down = up @ rises, local + excursions + down @ rises, down @ falls
     raise too_near_saturation()
 
 
+def _common_landing(falls: Array) -> Array | None:
+    """The distribution of the phase after a fall, if it no longer depends on the phase before."""
+    rows = falls[falls.any(axis=1)]
+    if not len(rows):
+        return None
+    rows /= rows.sum(axis=1, keepdims=True)
+    return rows[0] if (abs(rows - rows[0]) <= 1e-14 * rows[0]).all() else None
+
+
 def _sum_of_powers(level: Level, rate_matrix: Array, escapes: Array) -> Array:
-    """(I − R)⁻¹. With π the phases' stationary vector, π(I − R) = π·``escapes``, which involves no subtraction."""
+    """(I − R)⁻¹. With π the phases' stationary vector, π(I − R) = π·``escapes``, in which at most the drift cancels."""
     total = np.linalg.inv(np.eye(len(rate_matrix)) - rate_matrix)
     if abs(total).max() < 1e3:
         return total
     moves = level.up + level.local + level.down
     if not communicating_classes(moves)[0].any() and (shares := stationary_vector(moves)).min() > 1e-100:
         # Transposed and scaled by π, R is a chain with known exits.
-        ratios = shares / shares[:, None]
-        return (mean_stays(rate_matrix.T * ratios, shares @ escapes / shares) / ratios).T
+        ratios, exits = shares / shares[:, None], shares @ escapes / shares
+        if not exits.sum() > 0:
+            raise too_near_saturation()
+        return (mean_stays(rate_matrix.T * ratios, exits) / ratios).T
     if not abs(total).max() < MOST_MEAN_LEVEL:
         raise too_near_saturation()
     return total

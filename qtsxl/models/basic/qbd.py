@@ -147,7 +147,8 @@ def qbd(
     a time, at rates that are the same for every level but 0.
 
     The rate matrix R, the least solution of up + R·local + R²·down = 0, is found by cyclic reduction without
-    subtraction. The probabilities of each level from 1 on are those of the level below times R.
+    subtraction, which stops once a long fall forgets its first phase. The probabilities of each level from 1 on are
+    those of the level below times R.
     """
     size = len(local)
     LEVEL_STATES.check(size)

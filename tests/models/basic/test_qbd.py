@@ -67,3 +67,12 @@ def test_mean_times_that_do_not_fit_are_refused():
         qtsxl.semi_markov([[0, 1], [1, 0]], [1, 2, 3])
     with pytest.raises(InputError, match="no time passes"):
         qtsxl.semi_markov([[0, 1], [1, 0]], [[5, 0], [0, 5]])
+
+
+@pytest.mark.parametrize("load", [1e-6, 0.5, 1 - 2.0**-20])
+def test_phases_that_do_not_steer_the_level_leave_it_geometric(load):
+    mixing = np.random.default_rng(0).random((40, 40))
+    up, down = load * np.eye(40), np.eye(40)
+    result = qtsxl.qbd(up, balanced(mixing, up, down), down)
+    assert (result.L, result.pn(3)) == pytest.approx((load / (1 - load), (1 - load) * load**3), rel=1e-9, abs=0)
+    assert result.level_probs(2) / result.pn(2) == pytest.approx(stationary(balanced(mixing)), rel=1e-11)
