@@ -121,7 +121,7 @@ def transient(
     by_squaring = _squaring_cost(size, 8 * means) * (1 + integrate) + _TAYLOR_TERMS * _product_cost(jump)
     by_squaring += len(times) * (5000 + 8 * size)  # for the jumps that cover what remains of each time
     if limit is not None and min(by_jumps, by_squaring) > WORK.most / 10:
-        settled = _jumps_to_settle(jump, initial, limit, min(by_jumps, by_squaring, WORK.most) / 5 / per_jump)
+        settled = _jumps_to_settle(jump, initial, limit, _trial_cost(min(by_jumps, by_squaring)) / per_jump)
         if settled is not None and mixing[firsts <= settled].sum() <= WORK.most:
             budget.spend(2 * settled * per_jump)
             return _by_jumps(jump, rate, initial, means, rewards, integrate, settled)
@@ -150,7 +150,7 @@ def after_steps(matrix: Array, initial: Array, counts: Array, limit: Array | Non
     by_steps = float(counts.max()) * _step_cost(jump)
     by_squaring = _squaring_cost(len(initial), counts)
     if limit is not None and min(by_steps, by_squaring) > WORK.most / 10:
-        settled = _jumps_to_settle(jump, initial, limit, min(by_steps, by_squaring, WORK.most) / 5 / _step_cost(jump))
+        settled = _jumps_to_settle(jump, initial, limit, _trial_cost(min(by_steps, by_squaring)) / _step_cost(jump))
         if settled is not None:
             counts, by_steps = np.minimum(counts, settled), 0
     WORK.check(min(by_steps, by_squaring))
@@ -200,6 +200,11 @@ def _squaring_cost(size: int, steps: Array) -> float:
         return math.inf
     squarings = math.log2(1 + steps.max() * min(1, _STATES_PER_STEP * rows / size))
     return float((squarings + 1) * (50_000 + size**2 * (8 + (size + rows) / 25) + 10 * rows * size) + 300_000)
+
+
+def _trial_cost(full: float) -> float:
+    """The work worth risking on the chain's settling early. With the full work, if that is allowed, it must fit."""
+    return min(full / 5, WORK.most - full) if full <= WORK.most else WORK.most / 5
 
 
 def _walk(jump: Any, initial: Array, last: int) -> Iterator[tuple[int, Array]]:
@@ -297,7 +302,8 @@ def _climb(matrix: Array, spent: Array | None, at: Array, integral: Array, steps
         if spent is not None:
             spent[spent < least] = 0.0
             spent = spent + matrix @ spent
-        before, matrix = matrix, matrix @ matrix
+        few_moves = len(matrix) >= 300 and np.count_nonzero(matrix) < matrix.size / 25
+        before, matrix = matrix, (sparse.csr_array(matrix) if few_moves else matrix) @ matrix
         # Rows that sum to 1 keep slow states accurate beside fast ones.
         matrix /= matrix.sum(axis=1, keepdims=True)
         if spent is None and (np.abs(matrix - before) <= 1e-14 * matrix + least).all():

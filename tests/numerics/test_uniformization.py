@@ -2,7 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import special
+from scipy import special, stats
 
 from qtsxl.errors import LimitError
 from qtsxl.numerics.uniformization import (
@@ -80,3 +80,11 @@ def test_steps_round_a_cycle(counts):
 def test_too_much_work_is_refused():
     with pytest.raises(LimitError):
         transient(tridiagonal(np.ones(9999), np.ones(9999)), np.eye(1, 10_000)[0], np.array([1e9]))
+
+
+def test_a_long_lazy_cycle_is_binomial_as_its_powers_fill_in():
+    size, steps = 300, 20_000
+    lazy = (np.eye(size) + np.roll(np.eye(size), 1, axis=1)) / 2
+    moves = np.arange(steps + 1)
+    exact = np.bincount(moves % size, stats.binom.pmf(moves, steps, 0.5))
+    assert_allclose(after_steps(lazy, np.eye(1, size)[0], np.array([steps]))[0], exact, rtol=1e-11)
