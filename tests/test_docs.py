@@ -37,9 +37,9 @@ def checkout(tmp_path, monkeypatch):
 
 
 @pages_with("pycon")
-def test_python_sessions(page, checkout):
-    session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
-    failed, attempted = doctest.DocTestRunner(optionflags=LOOSELY).run(session)
+def test_python_transcripts(page, checkout):
+    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    failed, attempted = doctest.DocTestRunner(optionflags=LOOSELY).run(examples)
     assert attempted and not failed
 
 
@@ -47,12 +47,12 @@ def test_python_sessions(page, checkout):
 def test_python_code(page, checkout):
     names = {"qtsxl": qtsxl, "math": math}
     for block in blocks(page, "python"):
-        assert ">>>" not in block, "mark a session as pycon, so that its output is compared"
+        assert ">>>" not in block, "mark such a block as pycon, so that its output is compared"
         exec(block, names)
 
 
 @pages_with("console")
-def test_shell_sessions(page, checkout, capsys):
+def test_shell_transcripts(page, checkout, capsys):
     for step in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
         line, _, expected = step.partition("\n")
         program, *arguments = shlex.split(line)
