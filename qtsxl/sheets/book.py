@@ -121,6 +121,7 @@ class Page:
         if isinstance(value, str) and look.wraps:
             # Spreadsheets do not fit a row to merged cells or to formulas, so the height is worked out here.
             letters = (sum(self.widths[column - 1 : column - 1 + span]) - 2) * (11.4 if look.bold else 12.2) / look.size
+            letters *= 0.8 if value.isupper() else 1
             lines = sum(len(textwrap.wrap(line, max(int(letters), 1))) or 1 for line in value.split("\n"))
             self.make_room(row, lines * look.size * 1.25 + 4)
         return Area(self, row, column)

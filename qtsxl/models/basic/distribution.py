@@ -64,7 +64,7 @@ class DistributionFacts(Result):
 @model(
     "A distribution: moments, curves and time left",
     Category.BASIC,
-    measures="mean variance scv moment pdf cdf quantile lst residual_mean residual_moment residual_cdf",
+    measures="mean variance scv pdf cdf quantile moment lst residual_mean residual_moment residual_cdf",
     literature="Fundamentals of Queueing Theory, section 6.1.5",
     example=Example(
         "Support calls last 6 minutes on average, with a long tail. How much is left of a call that is under way?",

@@ -135,9 +135,9 @@ class ErlangA(Result):
     measures=f"{STD} n_cdf p_block p_abandon throughput asa service_level wq_cdf wq_inv",
     literature="Fundamentals of Queueing Theory, sections 3.5 and 3.10.2",
     example=Example(
-        "A booking line gets 4 calls a minute for 12 agents, and a call takes 3 minutes. Callers would hold for 2"
+        "A booking line gets 6 calls a minute for 12 agents, and a call takes 2 minutes. Callers would hold for 4"
         " minutes on average, and the exchange has 20 lines.",
-        {"arrival_rate": 4, "service_rate": 1 / 3, "servers": 12, "patience_rate": 0.5, "capacity": 20},
+        {"arrival_rate": 6, "service_rate": 0.5, "servers": 12, "patience_rate": 0.25, "capacity": 20},
         ranges={"n": (0, 20), "t": (0, 2)},
         vary="servers",
         time_unit="minute",

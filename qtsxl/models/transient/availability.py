@@ -188,8 +188,8 @@ def mg10(arrival_rate: ArrivalRate, service: Service, initial: StartsBusy = 0) -
     literature=f"{LITERATURE}, section 4",
     example=Example(
         "Parts reach an inspector fairly regularly, one every 2 minutes, and pass unchecked during another check. "
-        "A check takes 3 minutes on average, and none is under way at first.",
-        {"interarrival": "erlang(mean=2, k=4)", "service_rate": 1 / 3},
+        "A check takes 2.5 minutes on average, and none is under way at first.",
+        {"interarrival": "erlang(mean=2, k=4)", "service_rate": 0.4},
         ranges={"t": (0, 8)},
         vary="service_rate",
         time_unit="minute",
