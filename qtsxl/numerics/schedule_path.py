@@ -5,8 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qtsxl.errors import Limit
-from qtsxl.numerics.birth_death_path import SETUP, Path, QueueRates, Snapshots, Window
+from qtsxl.errors import AccuracyError, Limit
+from qtsxl.numerics.birth_death_path import LEFT_OUT, REACHED, SETUP, Path, QueueRates, Snapshots, Window
+from qtsxl.numerics.poisson import log_poisson_pmf
 from qtsxl.numerics.uniformization import WORK, Budget
 
 PERIODS = Limit(
@@ -41,6 +42,26 @@ class Schedule:
 
     def average(self, period: int) -> Snapshots:
         return self._averages[self._solved_like(period, period + 1)]
+
+    def given_room(self, period: int) -> Snapshots:
+        """The distribution as this period opens after some without servers, given that the system is not full.
+
+        Only Poisson arrivals have come since it closed, so this holds however unlikely it is that there is room.
+        """
+        closing, arrivals = period, 0.0
+        while closing and not self.rates(closing - 1).servers:
+            closing -= 1
+            arrivals += self.rates(closing).arrival_rate * self._length
+        start, capacity = self._starts[self._solved_like(closing, closing)], int(self.rates(period).capacity)
+        if places := capacity - start.first:
+            REACHED.check(places)
+            logs = log_poisson_pmf(np.arange(places + 0.0), np.full(places, arrivals))
+            weights = np.convolve(start.rows[0], np.exp(logs - logs.max()))[:places]
+            # Emptier states that were too unlikely to keep at closing are the likeliest to have room left.
+            dropped = math.log(LEFT_OUT * capacity) + log_poisson_pmf(min(capacity - 1.0, arrivals), arrivals)
+            if not closing or dropped < logs.max() + np.log(1e-10 * weights.sum()):
+                return Snapshots(start.first, weights[None] / weights.sum())
+        raise AccuracyError("At t the system is all but surely full, so who is admitted is unclear; use a later t.")
 
     def _solved_like(self, period: int, needed: int) -> int:
         """Solve the first ``needed`` periods, or until they repeat. Returns the one that stands for ``period``."""

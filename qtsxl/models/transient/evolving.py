@@ -12,7 +12,7 @@ from qtsxl.catalogue import Law, Result, Unit, curve
 from qtsxl.catalogue.inputs import AtCount, AtTime
 from qtsxl.catalogue.laws import LawOrText
 from qtsxl.distributions import Distribution
-from qtsxl.errors import AccuracyError, InputError
+from qtsxl.errors import InputError
 from qtsxl.numerics.birth_death_path import REACHED, Snapshots
 from qtsxl.phrases import shown
 
@@ -52,8 +52,8 @@ class Moments(NamedTuple):
     rates: Any
     #: For each moment, whether the system started full and nobody can have left yet.
     surely_full: Numbers = False
-    #: For each moment, whether a tiny chance of room need not be that of a single free place.
-    room_is_spread: Numbers = False
+    #: For a single moment, finds the distribution given that there is room, should ``found`` hold too little of it.
+    given_room: Callable[[], Snapshots] | None = None
 
     def mean(self, of: Callable[[Array], Array]) -> Array:
         return self.found.rows @ of(self.found.states)
@@ -79,8 +79,8 @@ class Moments(NamedTuple):
         """The mean given that there is room."""
         capacity = self.rates.capacity
         room = self.mean(lambda n: n < capacity)
-        if ((room < 1e-20) & self.room_is_spread & np.logical_not(self.surely_full)).any():
-            raise AccuracyError("At t the system is all but surely full, so who is admitted is unclear; use a later t.")
+        if self.given_room and room[0] < 1e-15 and not np.any(self.surely_full):
+            return Moments(self.given_room(), self.rates).mean(of)
         # Where the chance of room is too small to be held, it is that of a single free place.
         means = np.where(room > 0, self.mean(lambda n: of(n) * (n < capacity)) / room, of(np.array([capacity - 1.0])))
         return np.where(self.surely_full, 0.0, means)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Annotated
 
 import numpy as np
@@ -73,7 +74,8 @@ class ScheduledQueue(EvolvingQueue):
             path = self._schedule.path(period)
             for at, found in path.at(within, budget):
                 full = (period < self._full_until) | ((period == self._full_until) & (at == 0))
-                yield Moments(found, path.rates, full, (at == 0) & self._may_hide_idle_servers(period))
+                opening = at[0] == 0 and self._may_hide_idle_servers(period)
+                yield Moments(found, path.rates, full, partial(self._schedule.given_room, period) if opening else None)
 
     def _may_hide_idle_servers(self, period: int) -> bool:
         """Whether, if a closed period has all but filled the system, any room left could still mean an idle server."""

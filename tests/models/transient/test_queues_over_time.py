@@ -126,9 +126,19 @@ def test_a_cycle_too_short_to_change_anything_is_not_taken_for_the_periodic_stat
 def test_without_servers_all_wait_unless_the_system_is_surely_full():
     assert qtsxl.mtmc([4000, 1], 1, 3, [0, 4], 10).p_wait([0.5, 1]).tolist() == [1, 1]
     with pytest.raises(qtsxl.InputError, match="all but surely full"):
-        qtsxl.mtmc([400, 1], 1, 3, [0, 9], 10).p_wait(1)
+        qtsxl.mtmc([4000, 4000, 1], 1, 3, [1, 0, 29], 30).p_wait(2)
     full = qtsxl.mtmc([5, 1], 1, 3, [0, 4], 10, 10)
     assert [*full.p_wait([0, 0.5, 1]), full.period_p_wait(1)] == [0, 0, 0, 0]
+
+
+@pytest.mark.parametrize("rate", [30, 200, 1e5])
+def test_opening_after_a_backlog_has_all_but_filled_the_system(rate):
+    at_closing = linalg.expm(queue_generator(5, 3, 2, 10))[0]
+    arrived = np.cumprod(np.append(1, 2 * rate / np.arange(1, 10)))
+    room = np.convolve(at_closing, arrived)[:10]
+    result = qtsxl.mtmc([5, rate, rate, 1], 1, 3, [2, 0, 0, 9], 10)
+    assert result.p_wait([0, 3, 3.5])[1] == pytest.approx(room[9] / room.sum(), rel=1e-11)
+    assert qtsxl.mtmc([2 * rate, 1], 1, 3, [0, 9], 10).p_wait(1) == pytest.approx(arrived[9] / arrived.sum(), rel=1e-11)
 
 
 def test_too_long_an_overload_is_refused():
