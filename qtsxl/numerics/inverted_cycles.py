@@ -1,4 +1,7 @@
-"""Exponential idle times that alternate with any busy times, by inversion of the Laplace transform."""
+"""Exponential idle times that alternate with any busy times, by inversion of the Laplace transform.
+
+Constant busy times, whose kinks and ripple are the hardest to invert, have a finite sum instead.
+"""
 
 import math
 
@@ -8,6 +11,7 @@ from qtsxl.arrays import Array
 from qtsxl.distributions import Distribution
 from qtsxl.numerics.atoms import NO_ATOMS, Atoms
 from qtsxl.numerics.inverted_law import InvertedLaw
+from qtsxl.numerics.poisson import poisson_pmf
 
 _TILT_PER_SERVICE = 2e-4
 
@@ -27,8 +31,21 @@ class InvertedCycles:
 
     def __call__(self, t: Array) -> Array:
         values, early = np.empty(len(t)), t < self._rippled_until
-        values[early], values[~early] = self._tilted.cdf(t[early]), self._level.cdf(t[~early])
+        while_rippled = self._by_cycles if self._service.variance == 0 and early.any() else self._tilted.cdf
+        values[early], values[~early] = while_rippled(t[early]), self._level.cdf(t[~early])
         return values
+
+    def _by_cycles(self, t: Array) -> Array:
+        """For constant busy times: it is idle after n of them if just n arrivals came in the time that they leave."""
+        rate, length = self._rate, self._service.mean
+        load = rate * length
+        typical = rate * t / (1 + load)
+        reach = math.ceil((10 * math.sqrt(typical.max()) + 40) / (1 + load)) + 1
+        firsts, busy = np.maximum(np.rint(typical) - reach, 1), -np.expm1(-rate * t)
+        for offset in range(2 * reach + 1):
+            cycles = firsts + offset
+            busy -= poisson_pmf(cycles, rate * np.maximum(t - cycles * length, 0))
+        return busy / min(load, 1)
 
     def _ripple_life(self) -> float:
         """The time in which the spread of the cycles damps the echo of the start to about 1e-13."""

@@ -171,10 +171,10 @@ def mg10(arrival_rate: ArrivalRate, service: Service, initial: StartsBusy = 0) -
     and is then repaired. A busy start is met at a random moment of a service. Each bound says how far p0 can still be
     from its limit.
 
-    Phase-type service is solved as a Markov chain, to rounding error. Otherwise p0 comes from its Laplace transform,
-    usually to 1e-10, and to 1e-6 at worst near the kinks of a discrete law. The bounds follow an idle and a busy copy
-    until both are idle, counting the paths with no admission, at most one, or any number. The last two, and the
-    largest errors over all times, need phase-type service.
+    Phase-type service is solved as a Markov chain, and constant service by a finite sum until it has settled, both to
+    rounding error. Otherwise p0 comes from its Laplace transform, usually to 1e-10, and to 1e-6 at worst near the kinks
+    of a discrete law. The bounds follow an idle and a busy copy until both are idle, counting the paths with no
+    admission, at most one, or any number. The last two, and the largest errors over all times, need phase-type service.
     """
     if initial and service.mean == math.inf:
         raise InputError("service has an infinite mean, so a busy start never ends; use a shape above 1, or initial 0.")

@@ -53,13 +53,19 @@ def test_bounds_are_ordered_and_contain_the_curve_from_an_idle_start(text, rate)
         assert result.p0([0, 1e100]) == pytest.approx([1, result.p0_limit], rel=1e-12)
 
 
-@pytest.mark.parametrize("rate", [0.01, 0.8, 30])
-@pytest.mark.parametrize(("t", "error"), [([0.3, 1.5, 7.5, 20, 300, 900], 1e-9), ([1, 1.001, 2, 3], 1e-8)])
-def test_constant_service_matches_its_finite_sum_with_its_ripple_and_kinks(rate, t, error):
-    t, cycles = np.array(t), np.arange(901)[:, None]
+@pytest.mark.parametrize("rate", [0.01, 0.8, 30, 3000])
+def test_constant_service_matches_its_finite_sum_with_its_ripple_and_kinks(rate):
+    t, cycles = np.array([0, 0.3, 1, 1.001, 1.5, 2, 3, 7.5, 20, 300, 900.3]), np.arange(901)[:, None]
     exact = (stats.poisson.pmf(cycles, rate * np.maximum(t - cycles, 0)) * (cycles <= t)).sum(axis=0)
-    assert qtsxl.mg10(rate, "det(1)").p0(t) == pytest.approx(exact, abs=error)
-    assert qtsxl.mg10(rate, "det(1)", 1).p0(t) == pytest.approx((1 - exact) / rate, abs=error)
+    assert qtsxl.mg10(rate, "det(1)").p0(t) == pytest.approx(exact, abs=1e-11)
+    assert qtsxl.mg10(rate, "det(1)", 1).p0(t) == pytest.approx((1 - exact) / rate, abs=1e-11)
+
+
+@pytest.mark.parametrize("rate", [0.8, 30])
+def test_service_that_is_constant_or_nothing_thins_the_arrivals(rate):
+    t = np.array([0.3, 1, 1.5, 2, 7.5, 20, 300, 900])
+    inverted = qtsxl.mg10(2 * rate, "discrete([0, 1], [0.5, 0.5])").p0(t)
+    assert inverted == pytest.approx(qtsxl.mg10(rate, "det(1)").p0(t), abs=1e-8)
 
 
 @pytest.mark.parametrize(("rate", "initial"), list(itertools.product([0, 1e-9, 3], [0, 1])))
