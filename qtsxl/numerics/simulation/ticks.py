@@ -46,11 +46,15 @@ class Ticks:
 
 def is_discrete(law: Distribution) -> bool:
     # In this order a geometric law is spared listing its values.
-    return law.is_whole or law.atoms is not None
+    return _is_geometric(law) or law.atoms is not None
+
+
+def _is_geometric(law: Distribution) -> bool:
+    return law.support[1] == math.inf and law.is_whole
 
 
 def exact_values(law: Distribution) -> Array:
     """The values that have a positive probability; of a geometric law, the first ``EXACT_STEPS``."""
-    if law.is_whole and law.support[1] == math.inf:
+    if _is_geometric(law):
         return np.arange(1.0, EXACT_STEPS + 1)
     return np.zeros(0) if law.atoms is None else law.atoms[0]
