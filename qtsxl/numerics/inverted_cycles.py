@@ -14,6 +14,8 @@ from qtsxl.numerics.inverted_law import InvertedLaw
 from qtsxl.numerics.poisson import poisson_pmf
 
 _TILT_PER_SERVICE = 2e-4
+# The inverter finds by itself the ripples with up to this many periods in one mean service.
+_ECHOES_SOUGHT = 64
 
 
 class InvertedCycles:
@@ -26,7 +28,8 @@ class InvertedCycles:
         self._rate, self._service = rate, service
         self._rippled_until = self._ripple_life() if 0 < rate * service.mean < math.inf else 0.0
         # The inverter takes a level curve to have no ripple, as holds for a cdf. A tilt makes it look for one.
-        self._tilted = self._inverse(_TILT_PER_SERVICE / service.mean, self._rippled_until)
+        tilt = _TILT_PER_SERVICE * max(1 / service.mean, rate / 30 if service.atoms else 0)
+        self._tilted = self._inverse(tilt, self._rippled_until)
         self._level = self._inverse(0.0, 0.0)
 
     def __call__(self, t: Array) -> Array:
@@ -55,6 +58,11 @@ class InvertedCycles:
             return 60 * 2 * service.residual_mean / damping
         return 60 * service.mean / (damping + min(math.tau**2 * service.scv, 1))
 
+    def _finest_ripple(self, t: float) -> float:
+        """Sums of discrete busy times may cluster on any scale that the idle times so far have not blurred."""
+        period = math.tau * math.sqrt(max(t / self._service.mean, 2) / 30) / self._rate
+        return period if self._service.atoms and period < self._service.mean / _ECHOES_SOUGHT else math.inf
+
     def _inverse(self, tilt: float, rippled_until: float) -> InvertedLaw:
         rate, service = self._rate, self._service
         slope = max(rate, 1 / service.mean)
@@ -69,4 +77,5 @@ class InvertedCycles:
             [service],
             breaks=lambda _: (NO_ATOMS, Atoms.of(service) * -slope),
             rippled_until=rippled_until,
+            finest=self._finest_ripple,
         )

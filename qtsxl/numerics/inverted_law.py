@@ -25,7 +25,7 @@ class InvertedLaw:
     The rest has no mass at 0. ``breaks(reach)`` lists its jumps and its changes of slope. ``laws`` are those that the
     transform evaluates, the service time first; sums of many services may leave a ripple until ``rippled_until``,
     in the density alone with ``slope_ripples``. ``iterated`` says that the transform is found by iteration,
-    and so is costly.
+    and so is costly. ``finest(t)`` is a period that must be resolved near t, whatever the service time suggests.
     """
 
     def __init__(
@@ -37,6 +37,7 @@ class InvertedLaw:
         breaks: Callable[[float], tuple[Atoms, Atoms]] | None = None,
         rippled_until: float = 0.0,
         slope_ripples: bool = False,
+        finest: Callable[[float], float] = lambda _: math.inf,
         iterated: bool = False,
     ) -> None:
         self._known, service = known, laws[0]
@@ -44,7 +45,7 @@ class InvertedLaw:
         self._rest = Inverse(
             lambda s: rest(s) / s,
             breaks=(lambda reach: _as_breaks(*breaks(reach))) if breaks else None,
-            ripple=lambda t: _ripple_period(service, t) if t < rippled_until else math.inf,
+            ripple=lambda t: min(_ripple_period(service, t), finest(t)) if t < rippled_until else math.inf,
             slope_ripples=slope_ripples,
             tolerance=1e-6 if rippled_until and service.atoms else 1e-7,
             most_terms=int(min(max(4e6 / cost, 1024), 2**20)),

@@ -68,6 +68,15 @@ def test_service_that_is_constant_or_nothing_thins_the_arrivals(rate):
     assert inverted == pytest.approx(qtsxl.mg10(rate, "det(1)").p0(t), abs=1e-8)
 
 
+def test_short_idle_times_keep_the_ripple_of_whole_repair_times():
+    rate, t, chances = 13, np.array([1169.4, 3040.1]), np.append(np.zeros(100), np.full(101, 1 / 101))
+    exact, total = 0.0, np.ones(1)
+    for cycles in range(1, 31):
+        total = np.convolve(total, chances)
+        exact += stats.poisson.pmf(cycles, rate * np.maximum(t[:, None] - np.arange(len(total)), 0)) @ total
+    assert qtsxl.mg10(rate, f"empirical({list(range(100, 201))})").p0(t) == pytest.approx(exact, abs=1e-7)
+
+
 @pytest.mark.parametrize(("rate", "initial"), list(itertools.product([0, 1e-9, 3], [0, 1])))
 def test_inversion_matches_the_chain(rate, initial):
     t = np.array([0, 1e-6, 0.5, 2, 50])
