@@ -34,12 +34,16 @@ class BatchWait:
 
     def law(self) -> InvertedLaw:
         service = self._service
+        # The steps of a geometric batch fade with its tail, and so on the scale of its mean.
+        fading = 1.5 * self._batch.mean if self._batch.family == "geometric" else self._largest
         return InvertedLaw(
             lambda t: self._none + self._one * service.cdf(t),
             self._rest,
             [service, self._batch, self._batch],
             breaks=self._breaks if service.atoms else None,
-            rippled_until=40 * self._largest * service.mean,
+            rippled_until=40 * fading * service.mean,
+            # On a coarse grid the ripple is made of the jumps, and those that matter are listed.
+            slope_ripples=bool(service.atoms) and self._sums[0].step >= service.mean / 4,
         )
 
     def _rest(self, s: Array) -> Array:

@@ -1,5 +1,6 @@
 """Batch arrivals against the queues that they reduce to."""
 
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -50,3 +51,19 @@ def test_means_follow_from_the_curves(service):
     assert references.integral(lambda t: 1 - queue.w_cdf(t), edges) == pytest.approx(queue.W, rel=1e-8)
     assert (n @ queue.pn(n), queue.embedded_pn(n).sum()) == pytest.approx((queue.L, 1), rel=1e-12)
     assert queue.wq_cdf(1e-9) == pytest.approx(1 - queue.p_wait, abs=1e-8)
+
+
+@pytest.mark.parametrize(("size", "load"), [(20, 0.999), (1000, 0.9)])
+def test_geometric_batches_of_constant_services_have_an_exponential_tail(size, load):
+    # The wait's transform has its first pole at −x, where the batch's work has the transform 1 + x/λ.
+    with mpmath.workdps(40):
+        rate = mpmath.mpf(load) / size
+
+        def work(x):
+            return 1 / (1 + size * mpmath.expm1(-x))
+
+        x = mpmath.findroot(lambda x: rate * (work(x) - 1) / x - 1, ((1 - load) / size / 2, (1 - load) / size))
+        mates = (work(x) - 1) / (size * mpmath.expm1(x))
+        factor = (1 - load) * mates / (rate * mpmath.diff(work, x) - 1)
+    queue, times = qtsxl.mxg1(load / size, "det(1)", geometric(size)), np.array([20_000, 30_000.5, 70_000])
+    assert 1 - queue.wq_cdf(times) == pytest.approx(float(factor) * np.exp(-float(x) * times), abs=1e-10)
