@@ -112,6 +112,8 @@ class CharacteristicEquation:
     def _aberth(self, z: Array, largest: float) -> Array:
         """Newton's method for all roots at once, each repelled by the others and by the root at 1."""
         moving, pairs = np.arange(1, self._count), 0
+        # In light traffic all roots are about as large as the largest, whose rounding must not keep them out.
+        radius = largest ** (1 - 1e-11)
         for _ in range(_MOST_ROUNDS):
             x = z[moving]
             here, h = self._log_right(x), 1e-6 * (1 - abs(x))
@@ -121,7 +123,7 @@ class CharacteristicEquation:
             repulsion = in_chunks(lambda part: _repulsion(part, z), x, len(z)) + 1 / (x - 1)
             step = np.where((ratio == 1) | (here.real == -np.inf), 0, 1 / (log_slope - repulsion))
             x = x - step
-            z[moving] = x * np.minimum(1, largest / abs(x))
+            z[moving] = x * np.minimum(1, radius / abs(x))
             pairs += len(moving) * len(z)
             moving = moving[~(abs(step) < 1e-12 * abs(x))]
             if not len(moving):

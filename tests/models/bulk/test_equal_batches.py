@@ -29,6 +29,11 @@ def test_poisson_batches_have_a_closed_form(batch, load):
     assert result.Wq_first * batch / load == pytest.approx((batch + 1) / 2 * load / (1 - load), rel=1e-9, abs=0)
 
 
+def test_the_roots_in_light_traffic_lie_on_a_small_circle():
+    # With z this small, z² = exp(−200(1 − z)) is z = ±exp(−100).
+    assert qtsxl.gkm1("det(1)", 200, 2).root_re([1, 2]) * np.exp(100) == pytest.approx([1, -1], rel=1e-10)
+
+
 def test_a_root_that_does_not_exist_is_refused():
     with pytest.raises(InputError, match="has 3 roots"):
         qtsxl.gkm1("det(1)", 4, 3).root_re(4)
