@@ -20,6 +20,7 @@ _LONGEST_STRIDE = 16
 _FEWEST_STATES = 2 * _LONGEST_STRIDE + 1  # BLAS takes no matrix narrower than its band
 # Smaller numbers are dropped, since their products would be subnormal, which is slow.
 _LEAST = 1e-140
+_FAINT, _STRIDES_PER_TRIM = NEGLIGIBLE * 1e-10, 6
 _FIRST_LEG = 4096.0
 # Work below this is done in one leg, by positive terms alone.
 _CHEAP = 2e8
@@ -105,14 +106,19 @@ class March:
         skipped, lead = divmod(first, stride)
         weights = np.concatenate([np.zeros(lead), weights, np.zeros(-(lead + len(weights)) % stride)])
         kept, passed = np.empty((len(weights) // stride, size)), np.zeros(size)
+        state = state.copy()
         for count in range(skipped + len(kept)):
             if count >= skipped:
                 kept[count - skipped] = state
             elif integrate:
                 passed += state
-            state = dgbmv(size, size, stride, stride, 1.0, bands, state, trans=1)
-            if count % 4 == 0:
-                state[state < _LEAST] = 0.0
+            if count % _STRIDES_PER_TRIM == 0:
+                # A queue that drifts holds only a part of its window at any one time.
+                state[state < _FAINT] = 0.0
+                held, reach = np.flatnonzero(state), _STRIDES_PER_TRIM * stride + _FEWEST_STATES
+                part = slice(max(held[0] - reach, 0), held[-1] + reach + 1)
+                near, width = bands[:, part], len(state[part])
+            state[part] = dgbmv(width, width, stride, stride, 1.0, near, state[part], trans=1)
         parts = [weights.reshape(-1, stride).T @ kept]
         if integrate:
             # The time spent after the k-th jump is the chance of more than k jumps.

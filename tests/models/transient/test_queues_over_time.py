@@ -157,3 +157,11 @@ def test_ample_servers_with_any_service(text):
         )
         assert (result.L(t), result.departures(t)) == pytest.approx((present, left), rel=1e-9, abs=0)
         assert result.pn(t, 3) == pytest.approx(stats.poisson.pmf(3, present), rel=1e-8)
+
+
+def test_an_overloaded_queue_drifts_through_its_window_as_a_random_walk():
+    # From 400 it never empties, so the change is a difference of Poisson counts.
+    result, n = qtsxl.mmck_transient(3, 1, 1, initial=400), np.array([3600, 4400, 5200])
+    assert (result.L(2000), result.L_var(2000)) == pytest.approx((4400, 8000), rel=1e-12)
+    exact = stats.poisson.pmf(n[:, None] - 400 + np.arange(4000), 6000) @ stats.poisson.pmf(np.arange(4000), 2000)
+    assert result.pn(2000, n) == pytest.approx(exact, rel=1e-9, abs=0)
