@@ -8,6 +8,7 @@ import math
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import special
 
 from qtsxl.arrays import Array
@@ -17,7 +18,6 @@ from qtsxl.numerics.uniformization import NEGLIGIBLE, WORK, Budget, poisson_weig
 MOST_STATES = 200_000
 
 _LONGEST_STRIDE = 16
-_FEWEST_STATES = 2 * _LONGEST_STRIDE + 1  # BLAS takes no matrix narrower than its band
 # Smaller numbers are dropped, since their products would be subnormal, which is slow.
 _LEAST = 1e-140
 _FAINT, _STRIDES_PER_TRIM = NEGLIGIBLE * 1e-10, 6
@@ -32,10 +32,8 @@ class March:
     """The chain with rates λ₀, λ₁… upward and μ₁, μ₂… downward, not all 0. Costs are in about nanoseconds."""
 
     def __init__(self, births: Array, deaths: Array, longest: float) -> None:
-        self._states = len(births) + 1
-        self._size = max(self._states, _FEWEST_STATES)
-        up, down = np.zeros((2, self._size))
-        up[: len(births)], down[1 : self._states] = births, deaths
+        self._size = len(births) + 1
+        up, down = np.append(births, 0.0), np.append(0.0, deaths)
         self._rate = 1.02 * float((up + down).max())
         self._up, self._down, self._stay = up[:-1] / self._rate, down[1:] / self._rate, 1 - (up + down) / self._rate
         self._stride = int(min(math.sqrt(self._rate * longest / 12 + 12), _LONGEST_STRIDE))
@@ -50,12 +48,11 @@ class March:
         self, state: Array, time: float, integrate: bool, limit: Array | None, budget: Budget
     ) -> tuple[Array, Array]:
         """The distribution after this time and, if asked for, its integral. It stops early on reaching ``limit``."""
-        state = np.append(state, np.zeros(self._size - self._states))
         integral, left, leg = np.zeros(self._size), self._rate * time, _FIRST_LEG
         while left > 0:
             cost = float(self._leg_cost(left))
             if cost > _CHEAP:
-                if limit is not None and (abs(state[: self._states] - limit) <= 1e-13 * limit + NEGLIGIBLE).all():
+                if limit is not None and (abs(state - limit) <= 1e-13 * limit + NEGLIGIBLE).all():
                     integral += left * state
                     break
                 if not integrate and self._series_cost(left) < cost and self._only_diffuses(state, left):
@@ -69,7 +66,7 @@ class March:
             budget.spend(float(self._leg_cost(taken)))
             state, spent = self._by_strides(state, taken, integrate)
             integral, left, leg = integral + spent, left - taken, 2 * leg
-        return state[: self._states], integral[: self._states] / self._rate
+        return state, integral / self._rate
 
     def _leg_cost(self, means: Array | float) -> Array:
         strides = poisson_window(means)[1] / self._stride
@@ -88,7 +85,7 @@ class March:
 
     @cached_property
     def _bands(self) -> Array:
-        """The jump matrix to the power of the stride, in BLAS's banded form."""
+        """The jump matrix to the power of the stride: for each state, the chances of coming from those around it."""
         bands = np.ones((1, self._size))
         for width in range(3, 2 * self._stride + 2, 2):
             before, bands = bands, np.zeros((width, self._size))
@@ -96,17 +93,16 @@ class March:
             bands[:-2, 1:] += before[:, :-1] * self._up
             bands[2:, :-1] += before[:, 1:] * self._down
         bands[bands < _LEAST] = 0.0
-        return np.asfortranarray(bands)
+        return np.ascontiguousarray(bands.T)
 
     def _by_strides(self, state: Array, mean: float, integrate: bool) -> tuple[Array, Array | float]:
-        from scipy.linalg.blas import dgbmv
-
         size, stride, bands = self._size, self._stride, self._bands
         first, weights = poisson_weights(mean)
         skipped, lead = divmod(first, stride)
         weights = np.concatenate([np.zeros(lead), weights, np.zeros(-(lead + len(weights)) % stride)])
         kept, passed = np.empty((len(weights) // stride, size)), np.zeros(size)
-        state = state.copy()
+        padded = np.concatenate([np.zeros(stride), state, np.zeros(stride)])
+        state, around = padded[stride:-stride], sliding_window_view(padded, 2 * stride + 1)
         for count in range(skipped + len(kept)):
             if count >= skipped:
                 kept[count - skipped] = state
@@ -115,10 +111,11 @@ class March:
             if count % _STRIDES_PER_TRIM == 0:
                 # A queue that drifts holds only a part of its window at any one time.
                 state[state < _FAINT] = 0.0
-                held, reach = np.flatnonzero(state), _STRIDES_PER_TRIM * stride + _FEWEST_STATES
+                held, reach = np.flatnonzero(state), _STRIDES_PER_TRIM * stride
                 part = slice(max(held[0] - reach, 0), held[-1] + reach + 1)
-                near, width = bands[:, part], len(state[part])
-            state[part] = dgbmv(width, width, stride, stride, 1.0, near, state[part], trans=1)
+                chances, sources = bands[part], around[part]
+            # Not scipy's banded product: its BLAS threads and numpy's fight for the cores when they alternate.
+            state[part] = np.vecdot(chances, sources)
         parts = [weights.reshape(-1, stride).T @ kept]
         if integrate:
             # The time spent after the k-th jump is the chance of more than k jumps.
@@ -131,7 +128,7 @@ class March:
         return sums[0] / sums[0].sum(), sums[1] / sums[1].sum() * mean if integrate else 0.0
 
     def _only_diffuses(self, state: Array, mean: float) -> bool:
-        up, down = self._up[: self._states - 1], self._down[: self._states - 1]
+        up, down = self._up, self._down
         if mean > _MOST_CHEBYSHEV_JUMPS or not (up.all() and down.all()):
             return False
         heights = np.append(0, np.cumsum(np.log(up) - np.log(down)))
