@@ -12,7 +12,7 @@ from qtsxl.catalogue.kinds import SeveralValues
 from qtsxl.catalogue.measures import Measure
 from qtsxl.catalogue.records import Example, Model
 from qtsxl.catalogue.result import Result
-from qtsxl.catalogue.signature import bind, read_inputs
+from qtsxl.catalogue.signature import Input, bind, read_inputs
 from qtsxl.catalogue.terms import Accuracy, Category, Unit
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -42,7 +42,7 @@ def model(
             options = {name: named.pop(name) for name in option_names if name in named}
             values = bind(record.id, inputs, args, named) if named or len(args) != len(inputs) else args
             try:
-                checked = [given.check(value) for given, value in zip(inputs, values, strict=True)]
+                checked = list(map(Input.check, inputs, values))
             except SeveralValues:
                 return Batch(record, values, **options)
             return record.solve_checked(checked, **options)
@@ -88,7 +88,7 @@ def formula(
         def call(*args: Any, **named: Any) -> Any:
             values = bind(name, inputs, args, named) if named or len(args) != len(inputs) else args
             try:
-                checked = [given.check(value) for given, value in zip(inputs, values, strict=True)]
+                checked = list(map(Input.check, inputs, values))
             except SeveralValues:
                 return Batch(record, values).value
             return vetted(name, guarded(name, compute, *checked), low, high)

@@ -24,14 +24,14 @@ def guarded(name: str, compute: Callable[..., Any], /, *args: Any, **options: An
 
 def vetted(name: str, value: Any, low: float, high: float) -> Any:
     """The value as a plain number or an array, inside [low, high]."""
+    if isinstance(value, float) and low <= value <= high:
+        return float(value) + 0.0
     if isinstance(value, np.generic) or (isinstance(value, np.ndarray) and value.ndim == 0):
         value = value.item()
     slack = NEGATIVE_SLACK if high == math.inf else PROBABILITY_SLACK
     if isinstance(value, float | int):
-        if low <= value <= high:
-            return value + 0
         if low - slack <= value <= high + slack:
-            return min(max(value, low), high)
+            return min(max(value, low), high) + 0
         raise _failure(name)
     values = np.asarray(value)
     wrong = ~((values >= low - slack) & (values <= high + slack))
