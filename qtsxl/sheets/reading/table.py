@@ -1,11 +1,13 @@
 """A CSV, TSV or xlsx file as a header and rows, in which every cell knows its address."""
 
 import csv
+import gc
 import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -68,6 +70,19 @@ def read_table(
     return text_table(path, content, expected, encoding)
 
 
+@contextmanager
+def _collection_paused() -> Iterator[None]:
+    """Rows hold no cycles, and walking them again and again as they pile up costs more than reading them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collection_paused()
 def text_table(path: Path, content: bytes, expected: Expected, encoding: str | None = None) -> Table:
     text, notes = decoded(path, content, encoding)
     if re.match(r"\s*(<[!?a-zA-Z]|%PDF)", text):
