@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import qtsxl
-from tests.benchmarks.harness import Finding, seconds
+from tests.benchmarks.harness import Finding, seconds, times_as_long
 
 
 def findings():
@@ -48,7 +48,7 @@ def closed_networks():
         np.testing.assert_allclose(single()["L"], peer(), rtol=1e-9)
         target = 1 if has_target else None
         yield Finding(
-            f"{what}, single servers, over a numpy MVA loop", seconds(single) / seconds(peer), "×", at_most=target
+            f"{what}, single servers, over a numpy MVA loop", times_as_long(single, peer), "×", at_most=target
         )
         yield Finding(f"{what}, single servers: the table", 1000 * seconds(single), "ms")
         yield Finding(f"{what}, single servers: peak memory", peak_megabytes(single), "MB")

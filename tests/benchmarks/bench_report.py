@@ -55,7 +55,8 @@ def findings():
         theirs = seconds(lambda: table.to_excel(folder / "plain.xlsx", index=False), 3)
         yield Finding("A report on 35,040 rows, over pandas writing its table", ours / theirs, "×", at_most=1.5)
 
-        (short, small), (long, large) = measured(year, output), measured(decade, output)
+        turns = [(measured(year, output), measured(decade, output)) for _ in range(3)]
+        (short, small), (long, large) = np.median(turns, axis=0)
         yield Finding("A report's time at ten times the rows", long / short, "×", at_most=10)
         if small:
             yield Finding("A report's peak memory at ten times the rows", large / small, "×", at_most=10)

@@ -122,4 +122,4 @@ def findings():
         with tempfile.TemporaryDirectory() as cache:
             for when in ("ever, which compiles it", "of a later process"):
                 taken = seconds_in_new_process(model + call, NUMBA_CACHE_DIR=cache)
-                yield Finding(f"First call of {model} {when}", taken, "s")
+                yield Finding(f"First call of `{model}` {when}", taken, "s")

@@ -1,4 +1,4 @@
-"""Erlang C and call-centre staffing, beside pyworkforce."""
+"""Erlang C and staffing beside pyworkforce; rows have 1 to 3,000 calls in half an hour, each of 120 to 600 s."""
 
 import time
 from functools import partial
@@ -7,7 +7,7 @@ import numpy as np
 from pyworkforce.queuing import ErlangC
 
 import qtsxl
-from tests.benchmarks.harness import Finding, seconds
+from tests.benchmarks.harness import Finding, seconds, times_as_long
 
 ROWS = 100_000
 INTERVAL, TARGET_TIME, TARGET_LEVEL = 1800, 20, 0.8
@@ -20,7 +20,7 @@ def findings():
         ours = partial(qtsxl.erlang_c, servers, load)
         np.testing.assert_allclose(ours(), theirs(), rtol=1e-9)
         yield Finding(
-            f"erlang_c at {servers:,} servers", seconds(theirs) / seconds(ours), "× pyworkforce's speed", target
+            f"`erlang_c` at {servers:,} servers", times_as_long(theirs, ours), "× pyworkforce's speed", target
         )
 
     random = np.random.default_rng(0)
@@ -35,9 +35,9 @@ def findings():
         for count, handle_time in zip(calls.tolist(), handle_times.tolist(), strict=True)
     ]
     theirs, ours = time.perf_counter() - started, seconds(every_measure)
-    yield Finding(f"staffing, {ROWS:,} rows, every measure", theirs / ours, "× pyworkforce's speed", at_least=100)
+    yield Finding(f"`staffing`, {ROWS:,} rows, every measure", theirs / ours, "× pyworkforce's speed", at_least=100)
     agents = every_measure()["agents"]
-    yield Finding("rows whose agents differ from pyworkforce's", np.sum(agents != their_agents), "rows", at_most=0)
+    yield Finding("Rows whose agents differ from pyworkforce's", np.sum(agents != their_agents), "rows", at_most=0)
     for patience in (30, 180, 1200):
         slower = seconds(partial(every_measure, patience=patience), repeats=3) / ours
-        yield Finding(f"the same rows with a patience of {patience} s", slower, "× the time without", at_most=20)
+        yield Finding(f"The same rows with a patience of {patience} s", slower, "× the time without", at_most=20)

@@ -29,8 +29,8 @@ def findings():
     times = np.linspace(0, 50, 100)
     apart = seconds(lambda: [queue().L(t) for t in times], 2)
     what = "`mmck_transient`, 100 times, against solving for each"
-    yield Finding(f"{what}: in one call", apart / seconds(lambda: queue().L(times)), "times as fast", at_least=5)
-    yield Finding(f"{what}: one by one on one result", apart / seconds(lambda: point_by_point(times)), "times as fast")
+    yield Finding(f"{what}: in one call", apart / seconds(lambda: queue().L(times)), "× faster", at_least=5)
+    yield Finding(f"{what}: one by one on one result", apart / seconds(lambda: point_by_point(times)), "× faster")
     hard = {
         "`mmck_transient`, utilisation 0.999, a million services on": lambda: qtsxl.mmck_transient(0.999, 1).L(1e6),
         "`retrial`, 1,000 servers, utilisation 0.999": lambda: qtsxl.retrial(999, 1, 1, 1000).to_dict(),

@@ -30,3 +30,9 @@ def seconds(work, repeats=5):
     first = timer.timeit(1)
     calls = max(1, int(0.05 / max(min(first, timer.timeit(1)) if first < 1 else first, 1e-7)))
     return min(timer.repeat(repeats if first < 2 else 1, calls)) / calls
+
+
+def times_as_long(one, other):
+    """For short calls. They take turns, so that a change in the machine's speed meets both alike."""
+    turns = [(seconds(one, 1), seconds(other, 1)) for _ in range(15)]
+    return min(first for first, _ in turns) / min(second for _, second in turns)
