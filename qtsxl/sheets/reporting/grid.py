@@ -8,7 +8,7 @@ import datetime
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
@@ -69,7 +69,7 @@ class Grid:
         yield re.sub(r'<dimension ref="[^"]*"', f'<dimension ref="{self._extent}"', head)
         letters = [f'<c r="{get_column_letter(number)}' for number in range(1, len(self._columns) + 1)]
         for start in tracked(range(0, self._size, _ROWS_AT_ONCE), "blocks of rows"):
-            rows = zip(*(cells[start : start + _ROWS_AT_ONCE] for cells in self._cells), strict=True)
+            rows = zip(*(cells(slice(start, start + _ROWS_AT_ONCE)) for cells in self._cells), strict=True)
             yield "".join(self._row(row, letters, cells) for row, cells in enumerate(rows, start))
         # Labels such as 007 are text on purpose.
         quiet = f'<ignoredErrors><ignoredError sqref="{self._extent}" numberStoredAsText="1"/></ignoredErrors>'
@@ -81,10 +81,13 @@ class Grid:
         body = "".join([letter + number + cell for letter, cell in zip(letters, cells, strict=True)])
         return f'<row r="{number}"{height}>{body}</row>'
 
-    def _column_cells(self, column: Column, width: float) -> list[str]:
-        """Each cell's XML from the end of its address."""
+    def _column_cells(self, column: Column, width: float) -> Callable[[slice], list[str]]:
+        """For a block of rows, each cell's XML from the end of its address."""
         shape = result_format(column) if column.measure else "General"
         number = f'" s="{self._style(style.NUMBER, shape)}"><v>'
+        # Plain numbers need no more styles, so their XML need not be held for the whole sheet.
+        if set(map(type, column.values)) <= {float, int} and all(abs(value) < 1e308 for value in column.values):
+            return lambda rows: [f"{number}{value!r}</v></c>" for value in column.values[rows]]
         # A column of numbers keeps its alignment where it holds "inf" or a duration.
         numeric = (column.measure or column.given) and not isinstance(next(filter(None, column.values), 0), str)
         made: dict[object, str] = {}
@@ -102,7 +105,7 @@ class Grid:
             else:
                 key = (type(value), value) if value is None or isinstance(value, float) else row
                 cells.append(made.get(key) or made.setdefault(key, self._other(value)))
-        return cells
+        return cells.__getitem__
 
     def _other(self, value: Any) -> str:
         if value is None or value == "":
