@@ -32,7 +32,7 @@ def seconds(work, repeats=5):
     return min(timer.repeat(repeats if first < 2 else 1, calls)) / calls
 
 
-def times_as_long(one, other):
-    """For short calls. They take turns, so that a change in the machine's speed meets both alike."""
-    turns = [(seconds(one, 1), seconds(other, 1)) for _ in range(15)]
+def times_as_long(one, other, repeats=15):
+    """They take turns, so that a change in the machine's speed meets both alike."""
+    turns = [(seconds(one, 1), seconds(other, 1)) for _ in range(repeats)]
     return min(first for first, _ in turns) / min(second for _, second in turns)
