@@ -85,16 +85,14 @@ class Grid:
         """For a block of rows, each cell's XML from the end of its address."""
         shape = result_format(column) if column.measure else "General"
         number = f'" s="{self._style(style.NUMBER, shape)}"><v>'
-        # Plain numbers need no more styles, so their XML need not be held for the whole sheet.
-        if set(map(type, column.values)) <= {float, int} and all(abs(value) < 1e308 for value in column.values):
-            return lambda rows: [f"{number}{value!r}</v></c>" for value in column.values[rows]]
         # A column of numbers keeps its alignment where it holds "inf" or a duration.
         numeric = (column.measure or column.given) and not isinstance(next(filter(None, column.values), 0), str)
         made: dict[object, str] = {}
-        cells = []
+        cells: list[str | None] = []
         for row, value in enumerate(column.values):
             if (type(value) is float or type(value) is int) and abs(value) < 1e308:
-                cells.append(f"{number}{value!r}</v></c>")
+                # A plain number needs no more styles, so its XML can wait for its block.
+                cells.append(None)
             elif type(value) is str and value:
                 if value not in made:
                     made[value] = self._text(value, style.NUMBER if numeric else style.LABEL)
@@ -105,7 +103,9 @@ class Grid:
             else:
                 key = (type(value), value) if value is None or isinstance(value, float) else row
                 cells.append(made.get(key) or made.setdefault(key, self._other(value)))
-        return cells.__getitem__
+        return lambda rows: [
+            cell or f"{number}{value!r}</v></c>" for cell, value in zip(cells[rows], column.values[rows], strict=True)
+        ]
 
     def _other(self, value: Any) -> str:
         if value is None or value == "":
